@@ -1,0 +1,202 @@
+"""The undirected graph that robots move on, and how the user's places map to its vertices."""
+
+import copy
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InvalidInputError
+from .limits import MAX_VERTICES
+from .task import Place
+
+Vertices = NDArray[np.int32]
+_GraphT = TypeVar("_GraphT", bound="Graph")
+
+_FREE_CELLS = ".GS"
+_BLOCKED_CELLS = "@OTW#"
+
+
+class Graph(ABC):
+    """Vertices 0 to size - 1, with each edge listed once. Never changed once built."""
+
+    robot_radius = 0.0
+
+    def __init__(self, size: int, edges: Vertices) -> None:
+        if size > MAX_VERTICES:
+            raise InvalidInputError(f"the map has {size} vertices; the limit is {MAX_VERTICES}")
+        self.size = size
+        self.edges: Vertices = np.ascontiguousarray(edges, dtype=np.int32).reshape(-1, 2)
+        self.closed: frozenset[int] = frozenset()
+
+    @abstractmethod
+    def candidates(self, place: Place) -> list[tuple[int, float]]:
+        """The vertices that may stand for a place, each with its distance, nearest first.
+
+        Raises InvalidInputError with a predicate, such as "is in a wall", when there is none.
+        """
+
+    @abstractmethod
+    def places(self, vertices: Vertices) -> list[Place]:
+        """Where the vertices lie, in the problem's units."""
+
+    @abstractmethod
+    def vertices(self, places: Sequence[Place]) -> Vertices:
+        """The inverse of `places`, with -1 for a place that is no vertex."""
+
+    def obstructed(self, place: Place) -> tuple[list[int], NDArray[np.bool_]]:
+        """The vertices, and a mask of the edges, that an obstacle at this place closes."""
+        vertex = self.candidates(place)[0][0]
+        return [vertex], (self.edges == vertex).any(axis=1)
+
+    def why_apart(self, first: int, second: int) -> str:
+        """A hint at why no path joins two vertices, or nothing."""
+        return ""
+
+    def without(self: _GraphT, obstacles: Sequence[Place]) -> _GraphT:
+        """This graph with obstacles on it. Vertices keep their numbers."""
+        if len(obstacles) == 0:
+            return self
+        closed, cut = set(self.closed), np.zeros(len(self.edges), dtype=bool)
+        for place in obstacles:
+            try:
+                vertices, edges = self.obstructed(place)
+            except InvalidInputError as error:
+                raise InvalidInputError(f"blocked point {show(place)} {error}") from None
+            closed.update(vertices)
+            cut |= edges
+        graph = copy.copy(self)
+        graph.edges, graph.closed = self.edges[~cut], frozenset(closed)
+        graph.__dict__.pop("edge_codes", None)
+        return graph
+
+    @cached_property
+    def edge_codes(self) -> NDArray[np.int64]:
+        """Each edge as low * size + high, sorted."""
+        ends = np.sort(self.edges.astype(np.int64), axis=1)
+        return np.sort(ends[:, 0] * self.size + ends[:, 1])
+
+
+class GridGraph(Graph):
+    """The free cells of a 4-connected grid. A place is [column, row from the top]."""
+
+    def __init__(self, free: NDArray[np.bool_], robot_radius: float = 0.0) -> None:
+        self.robot_radius = robot_radius
+        self.rows, self.columns = np.nonzero(free)
+        self.index: Vertices = np.full(free.shape, -1, dtype=np.int32)
+        self.index[free] = np.arange(len(self.rows))
+        across = np.stack([self.index[:, :-1], self.index[:, 1:]], axis=-1).reshape(-1, 2)
+        down = np.stack([self.index[:-1], self.index[1:]], axis=-1).reshape(-1, 2)
+        edges = np.concatenate([across, down])
+        super().__init__(len(self.rows), edges[(edges >= 0).all(axis=1)])
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[str], robot_radius: float = 0.0) -> "GridGraph":
+        """Read rows in MovingAI's letters, such as "..@."."""
+        if isinstance(rows, str) or not rows or not all(isinstance(r, str) and r for r in rows):
+            raise InvalidInputError('a grid is a list of rows, such as ["..@.", "...."]')
+        for number, row in enumerate(rows):
+            if len(row) != len(rows[0]):
+                raise InvalidInputError(
+                    f"grid row {number} has {len(row)} cells, but row 0 has {len(rows[0])}"
+                )
+            if strange := set(row) - set(_FREE_CELLS + _BLOCKED_CELLS):
+                raise InvalidInputError(
+                    f"grid row {number} holds {min(strange)!r}; '.' is free and '@' is blocked"
+                )
+        cells = np.frombuffer("".join(rows).encode(), dtype=np.uint8).reshape(len(rows), -1)
+        return cls(np.isin(cells, list(_FREE_CELLS.encode())), robot_radius)
+
+    def candidates(self, place: Place) -> list[tuple[int, float]]:
+        column, row = as_point(place)
+        if not (column.is_integer() and row.is_integer()):
+            raise InvalidInputError("is not a cell: on a grid, give a whole column and row")
+        height, width = self.index.shape
+        if not (0 <= column < width and 0 <= row < height):
+            raise InvalidInputError(f"is off the map, which has {width} x {height} cells")
+        vertex = int(self.index[int(row), int(column)])
+        if vertex < 0:
+            raise InvalidInputError("is in a wall")
+        return [(vertex, 0.0)]
+
+    def places(self, vertices: Vertices) -> list[Place]:
+        return list(zip(self.columns[vertices].tolist(), self.rows[vertices].tolist(), strict=True))
+
+    def vertices(self, places: Sequence[Place]) -> Vertices:
+        points = as_points(places)
+        height, width = self.index.shape
+        inside = ((points >= 0) & (points < (width, height)) & (points == np.floor(points))).all(1)
+        cells = np.where(inside[:, None], points, 0).astype(np.intp)
+        return np.where(inside, self.index[cells[:, 1], cells[:, 0]], -1).astype(np.int32)
+
+
+class NetworkGraph(Graph):
+    """Any undirected networkx graph. A place is one of its nodes, and each edge takes one step."""
+
+    def __init__(self, network: Any) -> None:
+        if network.is_directed():
+            raise InvalidInputError("the graph is directed; robots need an undirected one")
+        self._nodes: list[Place] = list(network.nodes)
+        self._index = {node: vertex for vertex, node in enumerate(network.nodes)}
+        pairs = {tuple(sorted((self._index[a], self._index[b]))) for a, b in network.edges()}
+        edges = sorted(pair for pair in pairs if pair[0] != pair[1])
+        super().__init__(len(self._nodes), np.array(edges, dtype=np.int32))
+
+    def _find(self, place: Place) -> int:
+        try:
+            return self._index.get(tuple(place) if isinstance(place, list) else place, -1)
+        except TypeError:
+            return -1
+
+    def candidates(self, place: Place) -> list[tuple[int, float]]:
+        vertex = self._find(place)
+        if vertex < 0:
+            raise InvalidInputError("is not a node of the graph")
+        return [(vertex, 0.0)]
+
+    def places(self, vertices: Vertices) -> list[Place]:
+        return [self._nodes[vertex] for vertex in vertices.tolist()]
+
+    def vertices(self, places: Sequence[Place]) -> Vertices:
+        return np.array([self._find(place) for place in places], dtype=np.int32)
+
+
+def is_number(value: object) -> bool:
+    """Whether this is a finite real number. True and False are not."""
+    try:
+        return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    except OverflowError:
+        return False
+
+
+def as_point(place: Any) -> tuple[float, float]:
+    """A place as two finite numbers, or InvalidInputError with a predicate."""
+    if not isinstance(place, list | tuple | np.ndarray) or len(place) != 2:
+        raise InvalidInputError("is not a point [x, y]")
+    if not (is_number(place[0]) and is_number(place[1])):
+        raise InvalidInputError("is not a pair of finite numbers")
+    return float(place[0]), float(place[1])
+
+
+def as_points(places: Sequence[Any]) -> NDArray[np.float64]:
+    """Many places as an n x 2 array. If any is not a pair of numbers, all are NaN."""
+    try:
+        if set(map(len, places)) <= {2}:
+            return np.fromiter(chain.from_iterable(places), float, 2 * len(places)).reshape(-1, 2)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    return np.full((len(places), 2), np.nan)
+
+
+def show(place: object) -> str:
+    """A place as it reads in a message."""
+    if isinstance(place, list | tuple | np.ndarray):
+        parts = (f"{part:g}" if isinstance(part, float) else str(part) for part in place)
+        return f"[{', '.join(parts)}]"
+    return repr(place)

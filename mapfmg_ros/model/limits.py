@@ -1,0 +1,9 @@
+"""The largest inputs accepted. Past them a request is refused before any work is done."""
+
+MAX_ROBOTS = 10_000
+MAX_GOALS = 64  # a robot; the kernels hold the goals served in one 64-bit word
+MAX_STAGE = 2**31 - 1
+MAX_DWELL_STEPS = 10_000  # a robot, over all of its goals
+MAX_VERTICES = 2**22  # the kernels pack a vertex into 22 bits
+MAX_PIXELS = 100_000_000
+MAX_TIME_LIMIT = 86_400.0

@@ -1,0 +1,101 @@
+"""The result of planning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from .task import Place
+
+PLAN_VERSION = 1
+
+
+class Status(str, Enum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    TIMEOUT = "timeout"
+    INVALID = "invalid"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+@dataclass(frozen=True)
+class Visit:
+    """Goal number `goal` of the robot's list is served at `step`, on the vertex at `at`."""
+
+    goal: int
+    step: int
+    at: Place
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class RobotPlan:
+    """One place a step. The robot stays on the last for ever. Visits are in order of service."""
+
+    name: str
+    cost: int
+    path: Sequence[Place]
+    visits: Sequence[Visit]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Costs are in steps. Without a plan `cost` and `makespan` are None and `robots` is empty."""
+
+    status: Status
+    message: str = ""
+    solver: str = ""
+    cost: int | None = None
+    lower_bound: int = 0
+    makespan: int | None = None
+    seconds: float = 0.0
+    step_duration: float = 1.0
+    robots: Sequence[RobotPlan] = ()
+
+    @property
+    def found(self) -> bool:
+        """Whether there are paths to follow."""
+        return self.status in (Status.OPTIMAL, Status.FEASIBLE)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as its JSON file holds it."""
+        return {
+            "version": PLAN_VERSION,
+            "status": self.status.value,
+            "message": self.message,
+            "solver": self.solver,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "makespan": self.makespan,
+            "seconds": self.seconds,
+            "step_duration": self.step_duration,
+            "robots": [_robot_to_dict(robot) for robot in self.robots],
+        }
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A search so far: the best plan's cost, if there is one, and the proven bound."""
+
+    cost: int | None
+    lower_bound: int
+    seconds: float
+
+
+def _plain(place: Place) -> Any:
+    return list(place) if isinstance(place, tuple) else place
+
+
+def _robot_to_dict(robot: RobotPlan) -> dict[str, Any]:
+    return {
+        "name": robot.name,
+        "cost": robot.cost,
+        "path": [_plain(place) for place in robot.path],
+        "visits": [
+            {"goal": visit.goal, "step": visit.step, "at": _plain(visit.at), "label": visit.label}
+            for visit in robot.visits
+        ],
+    }

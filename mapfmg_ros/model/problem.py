@@ -1,0 +1,34 @@
+"""A planning problem as the user states it."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from .graph import Graph, GridGraph, NetworkGraph
+from .task import Place, Task
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Robots and their goals on a graph.
+
+    `following` None means true for point robots and false for robots with a radius.
+    `step_duration` is in seconds, and `blocked` lists places to treat as obstacles.
+    """
+
+    graph: Graph
+    robots: Sequence[Task]
+    _: KW_ONLY
+    following: bool | None = None
+    step_duration: float = 1.0
+    blocked: Sequence[Place] = ()
+
+    @classmethod
+    def from_grid(cls, rows: Sequence[str], robots: Sequence[Task], **options: Any) -> "Problem":
+        """Plan on rows such as "..@.", where a place is (column, row from the top)."""
+        return cls(GridGraph.from_rows(rows), robots, **options)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, robots: Sequence[Task], **options: Any) -> "Problem":
+        """Plan on an undirected `networkx.Graph`, where a place is a node."""
+        return cls(NetworkGraph(graph), robots, **options)

@@ -1,0 +1,31 @@
+"""What one robot is asked to do, in the user's own units."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+# [x, y] on a map or grid, and a node on a networkx graph.
+Place = Hashable | list[float] | list[int]
+
+FINISH_RULES = ("anywhere", "goal", "start")
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A place to serve. `dwell` is in seconds, and None takes the task's."""
+
+    at: Place
+    stage: int = 0
+    dwell: float | None = None
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Task:
+    """One robot's start and goals. `finish` is "anywhere", "goal", "start" or a place."""
+
+    name: str
+    start: Place
+    goals: Sequence[Goal | Place] = ()
+    dwell: float = 0.0
+    ordered: bool = False
+    finish: Place = "anywhere"
