@@ -1,0 +1,1 @@
+"""Reading and writing problem, plan and map files."""

@@ -1,0 +1,118 @@
+"""The one place where text is decoded, and the one where files are written."""
+
+import codecs
+import os
+import stat
+import uuid
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PureWindowsPath
+
+from ..model.errors import InvalidInputError
+
+PathLike = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 256 * 2**20
+_MARKS = (  # UTF-32 first: its mark starts with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def within(place: object) -> Iterator[None]:
+    """Put a file's name, or a place in it, in front of any InvalidInputError."""
+    try:
+        yield
+    except InvalidInputError as error:
+        raise InvalidInputError(f"{place}: {error}") from None
+
+
+def read_text(path: PathLike) -> str:
+    """A file's text with "\\n" line ends, whichever way it was saved. Call it `within(path)`."""
+    try:
+        with Path(path).open("rb") as file:
+            raw = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InvalidInputError(f"cannot be read: {reason(error)}") from None
+    if len(raw) > MAX_FILE_BYTES:
+        raise InvalidInputError(f"is larger than {MAX_FILE_BYTES >> 20} MB, the limit")
+    text = _decode(raw, path).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InvalidInputError("is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def find_beside(name: str, folder: Path) -> Path:
+    """The file that another file in `folder` names, even by a path from another machine."""
+    for spelling in (name, name.replace("\\", "/")):
+        if os.path.exists(path := folder / os.path.expanduser(spelling)):  # noqa: PTH110, PTH111
+            return path
+    foreign = PureWindowsPath(name)
+    if (foreign.root or foreign.drive) and os.path.isfile(beside := folder / foreign.name):  # noqa: PTH113
+        warnings.warn(f"{name} does not exist; using {beside} instead", stacklevel=2)
+        return beside
+    return folder / name
+
+
+def write_whole(path: PathLike, content: str | bytes) -> None:
+    """Write a file whole or not at all. Text is written as UTF-8."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        target = Path(path)
+        if target.exists() and not target.is_file():
+            target.write_bytes(data)  # a pipe or a terminal must not be replaced
+        else:
+            _replace(Path(os.path.realpath(target)), data)
+    except (OSError, ValueError) as error:
+        raise InvalidInputError(f"{path}: cannot be written: {reason(error)}") from None
+
+
+def reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error)
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _decode(raw: bytes, path: PathLike) -> str:
+    encoding = _unicode_encoding(raw)
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8" or b"\0" in raw:
+            raise InvalidInputError("is not a text file, or is cut short") from None
+        line = raw.count(b"\n", 0, error.start) + 1
+    # No file says which code page it is in, so show what the commonest makes of it.
+    text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    sample = text.split("\n")[line - 1].strip()[:60]
+    warnings.warn(
+        f"{path}: line {line} is not UTF-8, and was read as Windows-1252: {sample!r}. "
+        "If that is wrong, save the file as UTF-8",
+        stacklevel=3,
+    )
+    return text
+
+
+def _unicode_encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero bytes of an ASCII first character.
+    if len(raw) >= 2 and (raw[0] == 0) != (raw[1] == 0):
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    return "utf-8"

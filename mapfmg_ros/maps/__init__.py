@@ -1,0 +1,1 @@
+"""From an occupancy grid to the lattice that robots plan on."""

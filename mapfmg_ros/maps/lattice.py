@@ -1,0 +1,174 @@
+"""The 4-connected graph on which a disc can drive over a map, and how points snap to it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.errors import InvalidInputError
+from ..model.graph import Graph, Vertices, as_point, as_points
+from ..model.task import Place
+from .clearance import MARGIN, Lengths, distances_to_segments, segment_is_clear
+from .layout import lay_out
+from .obstacles import Mask, blocked_pixels
+from .occupancy import OccupancyMap, Points
+from .options import LatticeOptions
+from .regions import FreeSpace, components
+
+__all__ = ["Lattice", "LatticeOptions", "build_lattice"]
+
+_SAME_PLACE = 1e-4  # metres
+_MAX_CANDIDATES = 256
+_RAY = 1e-6  # pixels; the width of a line of sight
+
+
+class Lattice(Graph):
+    """Crossings of lines that run with the map's axes, one to two `cell_size` apart.
+
+    A place is [x, y] in metres, and `positions` holds each vertex's.
+    """
+
+    def __init__(self, grid: OccupancyMap, options: LatticeOptions, blocked: Mask) -> None:
+        self.grid, self.options, self._blocked = grid, options, blocked
+        self.robot_radius = float(options.robot_radius)
+        self.cell_size = options.cell_size_on(grid.resolution)
+        self._radius = (self.robot_radius + 2 * MARGIN) / grid.resolution
+        self._layout = layout = lay_out(blocked, self._radius, self.cell_size / grid.resolution)
+        super().__init__(layout.size, layout.edges)
+        rows, columns = np.nonzero(layout.index >= 0)
+        self._pixels = np.stack([layout.xs[columns], layout.ys[rows]], axis=1)
+        self.positions: Points = grid.to_world(self._pixels).round(6) + 0.0  # no -0.0
+
+    def candidates(self, place: Place) -> list[tuple[int, float]]:
+        point = as_point(place)
+        pixel = self._on_map(point)
+        self._check_free(pixel)
+        tolerance = self._tolerance_at(pixel)
+        near = self._around(pixel, tolerance + _SAME_PLACE)
+        distances = np.hypot(*(self.positions[near] - point).T)
+        order = np.argsort(distances, kind="stable")[:_MAX_CANDIDATES]
+        order = order[distances[order] <= tolerance + _SAME_PLACE]
+        found = [
+            (vertex, distance)
+            for vertex, distance in zip(
+                near[order].tolist(), distances[order].tolist(), strict=True
+            )
+            if self._in_sight(pixel, vertex)
+        ]
+        if not found:
+            raise InvalidInputError(
+                f"has no vertex in sight within {tolerance:g} m (snap_tolerance): it may be too "
+                f"near a wall, or in a gap too narrow for robot_radius {self.robot_radius:g} "
+                f"and cell_size {self.cell_size:g}"
+            )
+        return found
+
+    def places(self, vertices: Vertices) -> list[Place]:
+        return list(zip(*self.positions[vertices].T.tolist(), strict=True))
+
+    def vertices(self, places: Sequence[Place]) -> Vertices:
+        points = np.nan_to_num(as_points(places), nan=np.inf).clip(-1e12, 1e12)
+        if self.size == 0:
+            return np.full(len(points), -1, dtype=np.int32)
+        x, y = self.grid.to_pixels(points).T
+        found = self._layout.index[_nearest(self._layout.ys, y), _nearest(self._layout.xs, x)]
+        exact = (np.abs(self.positions[found] - points) <= _SAME_PLACE).all(axis=1)
+        return np.where(exact, found, -1).astype(np.int32)
+
+    def obstructed(self, place: Place) -> tuple[list[int], NDArray[np.bool_]]:
+        """What a robot cannot use while another of its size stands at this place."""
+        if self.robot_radius == 0:
+            return super().obstructed(place)
+        point = np.array(as_point(place))
+        reach = max(2 * self.robot_radius - MARGIN, MARGIN)
+        near = self._around(self._on_map(as_point(place)), reach + 2 * self.cell_size)
+        closed = near[np.hypot(*(self.positions[near] - point).T) < reach]
+        is_near = np.zeros(self.size, dtype=bool)
+        is_near[near] = True
+        cut = is_near[self.edges[:, 0]]
+        starts, ends = self.positions[self.edges[cut].T]
+        cut[cut.copy()] = distances_to_segments(point - starts, ends - starts) < reach
+        return closed.tolist(), cut
+
+    def why_apart(self, first: int, second: int) -> str:
+        if self._components[first] == self._components[second]:
+            return "blocked points close the way"
+        ends = self._pixels[first], self._pixels[second]
+        if not self._floor.joins(*ends):
+            return ""
+        if self.robot_radius > 0 and not self._room_for_robot.joins(*ends):
+            return (
+                f"a door or aisle on the way is too narrow for robot_radius {self.robot_radius:g}"
+            )
+        return (
+            f"the robot fits, but a door or aisle on the way is too narrow for cell_size "
+            f"{self.cell_size:g}; try a smaller cell_size or robot_radius"
+        )
+
+    @cached_property
+    def _components(self) -> NDArray[np.intp]:
+        return components(self.size, self._layout.edges)
+
+    @cached_property
+    def _floor(self) -> FreeSpace:
+        return FreeSpace(self._blocked, _RAY)
+
+    @cached_property
+    def _room_for_robot(self) -> FreeSpace:
+        return FreeSpace(self._blocked, self._radius)
+
+    def _on_map(self, point: tuple[float, float]) -> Points:
+        grid = self.grid
+        pixel = grid.to_pixels(np.clip(point, -1e12, 1e12)).round(6)
+        if not (0 <= pixel[0] < grid.width and 0 <= pixel[1] < grid.height):
+            corners = grid.to_world([(x, y) for x in (0, grid.width) for y in (0, grid.height)])
+            (x0, y0), (x1, y1) = corners.min(axis=0), corners.max(axis=0)
+            raise InvalidInputError(
+                f"is off the map, which lies within x {x0:g} to {x1:g} and y {y0:g} to {y1:g}"
+            )
+        return pixel
+
+    def _check_free(self, pixel: Points) -> None:
+        at = int(pixel[1]), int(pixel[0])
+        if not self._blocked[at]:
+            return
+        if self.grid.data[at] >= self.options.occupied_threshold:
+            raise InvalidInputError("is in a wall")
+        if self.grid.data[at] < 0 and not self.options.allow_unknown:
+            raise InvalidInputError("is in unknown space, which blocks unless allow_unknown is set")
+        raise InvalidInputError("is in a keepout zone")
+
+    def _tolerance_at(self, pixel: Points) -> float:
+        """By default one cell: the longer side of the one that holds this pixel."""
+        if self.options.snap_tolerance is not None:
+            return self.options.snap_tolerance
+        longest = self.cell_size
+        for lines, position in ((self._layout.xs, pixel[0]), (self._layout.ys, pixel[1])):
+            if 0 < (after := int(lines.searchsorted(position))) < len(lines):
+                longest = max(longest, (lines[after] - lines[after - 1]) * self.grid.resolution)
+        return longest
+
+    def _around(self, pixel: Points, metres: float) -> Vertices:
+        """The vertices in a square that reaches this far from a pixel."""
+        reach = metres / self.grid.resolution
+        left, right = self._layout.xs.searchsorted((pixel[0] - reach, pixel[0] + reach))
+        bottom, top = self._layout.ys.searchsorted((pixel[1] - reach, pixel[1] + reach))
+        window = self._layout.index[bottom:top, left:right]
+        return window[window >= 0]
+
+    def _in_sight(self, pixel: Points, vertex: int) -> bool:
+        # Start inside the pixel, so that a point on a wall's face does not touch the wall.
+        eye = pixel + (np.floor(pixel) + 0.5 - pixel) * 1e-3
+        return segment_is_clear(self._blocked, eye, self._pixels[vertex], _RAY)
+
+
+def build_lattice(
+    grid: OccupancyMap, options: LatticeOptions, keepout: OccupancyMap | None = None
+) -> Lattice:
+    """The lattice on whose vertices and edges the whole disc clears every blocked pixel."""
+    return Lattice(grid, options, blocked_pixels(grid, options, keepout))
+
+
+def _nearest(lines: Lengths, positions: Lengths) -> NDArray[np.intp]:
+    return np.searchsorted((lines[:-1] + lines[1:]) / 2, positions)

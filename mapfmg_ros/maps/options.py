@@ -1,0 +1,77 @@
+"""The settings that turn a map into a lattice."""
+
+import math
+from dataclasses import dataclass
+
+from ..model.errors import InvalidInputError
+from ..model.graph import is_number
+
+_POINT_ROBOT_CELL = 0.25  # metres
+_MAX_LENGTH = 1e4  # metres
+_MIN_CELL = 1e-3  # metres
+_FLOAT32_SLACK = 1e-6
+
+
+@dataclass(frozen=True)
+class LatticeOptions:
+    """Lengths are in metres, and None takes the default.
+
+    Pixels of `occupied_threshold` or more block, and so do unknown ones unless `allow_unknown`.
+    """
+
+    robot_radius: float = 0.0
+    cell_size: float | None = None
+    snap_tolerance: float | None = None
+    following: bool | None = None
+    allow_unknown: bool = False
+    occupied_threshold: int = 65
+
+    def __post_init__(self) -> None:
+        _check_length("robot_radius", self.robot_radius, 0.0)
+        if self.snap_tolerance is not None:
+            _check_length("snap_tolerance", self.snap_tolerance, 0.0)
+        if self.following not in (None, True, False):
+            raise InvalidInputError(f"following must be true or false, not {self.following!r}")
+        if self.allow_unknown not in (True, False):
+            raise InvalidInputError(
+                f"allow_unknown must be true or false, not {self.allow_unknown!r}"
+            )
+        if not is_number(self.occupied_threshold) or not 1 <= self.occupied_threshold <= 100:
+            raise InvalidInputError(
+                f"occupied_threshold must be 1 to 100, not {self.occupied_threshold!r}"
+            )
+        if self.cell_size is not None:
+            _check_length("cell_size", self.cell_size, _MIN_CELL)
+            self._check_discs_stay_apart(self.cell_size)
+
+    @property
+    def smallest_cell(self) -> float:
+        """Below this, discs would overlap. One following another round a corner cuts it."""
+        return 2 * self.robot_radius * (math.sqrt(2) if self.following else 1.0)
+
+    def cell_size_on(self, resolution: float) -> float:
+        """The cell size given, or the default: whole pixels, unless they waste much room."""
+        if self.cell_size is not None:
+            return float(self.cell_size)
+        if self.robot_radius == 0:
+            return round(max(1, round(_POINT_ROBOT_CELL / resolution)) * resolution, 9)
+        pixels = max(1, math.ceil(1.05 * self.smallest_cell / resolution - _FLOAT32_SLACK))
+        if pixels == 1 or pixels * resolution <= 1.25 * self.smallest_cell:
+            return round(pixels * resolution, 9)
+        return round(1.1 * self.smallest_cell, 6)
+
+    def _check_discs_stay_apart(self, cell_size: float) -> None:
+        if cell_size < self.smallest_cell * (1 - _FLOAT32_SLACK):
+            rule = " with following: true" if self.following else ""
+            least = math.ceil(self.smallest_cell * 1000 - _FLOAT32_SLACK) / 1000
+            raise InvalidInputError(
+                f"cell_size {cell_size:g} lets robots of radius {self.robot_radius:g} collide"
+                f"{rule}; it must be at least {least:g}"
+            )
+
+
+def _check_length(name: str, value: float, least: float) -> None:
+    if not is_number(value) or not least <= value <= _MAX_LENGTH:
+        raise InvalidInputError(
+            f"{name} must be {least:g} to {_MAX_LENGTH:g} metres, not {value!r}"
+        )

@@ -1,0 +1,51 @@
+"""Which parts of a graph, or of the floor, hang together."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .clearance import clear_runs, run_of
+from .obstacles import Mask
+from .occupancy import Points
+
+Labels = NDArray[np.intp]
+
+
+def components(size: int, edges: NDArray[np.integer]) -> Labels:
+    """For each vertex, the number of its connected component."""
+    from scipy.sparse import coo_matrix  # noqa: PLC0415 - slow to import
+    from scipy.sparse.csgraph import connected_components  # noqa: PLC0415
+
+    links = coo_matrix((np.ones(len(edges), dtype=bool), tuple(edges.T)), shape=(size, size))
+    return np.asarray(connected_components(links, directed=False)[1], dtype=np.intp)
+
+
+class FreeSpace:
+    """The regions in which a disc can move freely, to half a pixel. Lengths are in pixels."""
+
+    def __init__(self, blocked: Mask, radius: float) -> None:
+        heights = (np.arange(2 * blocked.shape[0] + 1) / 2).tolist()
+        self._runs = [clear_runs(blocked, y, y, radius) for y in heights]
+        self._firsts = np.cumsum([0] + [len(starts) for starts, _ in self._runs])
+        links = []
+        for line, (below, above) in enumerate(pairwise(self._runs)):
+            # Two runs overlap exactly when one starts within the other.
+            for runs, others, own, other in (
+                (below, above, line, line + 1),
+                (above, below, line + 1, line),
+            ):
+                found = run_of(others, runs[0] + 1e-9)
+                hits = np.flatnonzero(found >= 0)
+                links.append([hits + self._firsts[own], found[hits] + self._firsts[other]])
+        self._labels = components(int(self._firsts[-1]), np.concatenate(links, axis=1).T)
+
+    def region_at(self, point: Points) -> int:
+        """The number of the region that holds this point, or -1."""
+        for line in (int(np.floor(2 * point[1])), int(np.ceil(2 * point[1]))):
+            if (run := run_of(self._runs[line], point[:1])[0]) >= 0:
+                return int(self._labels[self._firsts[line] + run])
+        return -1
+
+    def joins(self, first: Points, second: Points) -> bool:
+        return self.region_at(first) == self.region_at(second) != -1
