@@ -77,7 +77,9 @@ def _check_fleet(problem: Problem) -> None:
     if problem.following not in (None, True, False):
         raise InvalidInputError(f"following must be true or false, not {problem.following!r}")
     if len(problem.robots) > MAX_ROBOTS:
-        raise InvalidInputError(f"there are {len(problem.robots)} robots; the limit is {MAX_ROBOTS}")
+        raise InvalidInputError(
+            f"there are {len(problem.robots)} robots; the limit is {MAX_ROBOTS}"
+        )
     for number, task in enumerate(problem.robots):
         if not isinstance(task, Task):
             raise InvalidInputError(f"robot {number} is a {type(task).__name__}, not a Task")
@@ -129,8 +131,8 @@ def _distinct_starts(graph: Graph, tasks: Sequence[Task]) -> list[int]:
 
 def _match(options: list[_Candidates], size: int) -> list[int]:
     """Distinct vertices that move the robots least. Squares keep their approaches from crossing."""
-    from scipy.sparse import csr_matrix  # noqa: PLC0415 - slow to import, and seldom needed
-    from scipy.sparse.csgraph import min_weight_full_bipartite_matching  # noqa: PLC0415
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
     robots = [robot for robot, found in enumerate(options) for _ in found]
     vertices, distances = zip(*(option for found in options for option in found), strict=True)
@@ -155,7 +157,7 @@ def _job(graph: Graph, task: Task, start: int, step_duration: float) -> Job:
     stops = tuple(sorted(merged.values(), key=lambda stop: stop.stage))
     if sum(stop.dwell for stop in stops) > MAX_DWELL_STEPS:
         raise InvalidInputError(
-            f"robot {task.name!r}: its dwells add up to more than {MAX_DWELL_STEPS} steps, the limit"
+            f"robot {task.name!r}: its dwells come to more than {MAX_DWELL_STEPS} steps, the limit"
         )
     return Job(task.name, start, stops, _ends(graph, task, start, stops), goals)
 
@@ -164,7 +166,11 @@ def _stop(graph: Graph, task: Task, index: int, goal: Goal, step_duration: float
     seconds = task.dwell if goal.dwell is None else goal.dwell
     if not is_number(seconds) or seconds < 0:
         raise InvalidInputError(f"has dwell {seconds!r}; it must be 0 or more seconds")
-    if not is_number(goal.stage) or goal.stage != int(goal.stage) or not 0 <= goal.stage <= MAX_STAGE:
+    if (
+        not is_number(goal.stage)
+        or goal.stage != int(goal.stage)
+        or not 0 <= goal.stage <= MAX_STAGE
+    ):
         raise InvalidInputError(f"has stage {goal.stage!r}; it must be a whole number, 0 or more")
     vertex = _open_candidates(graph, goal.at)[0][0]
     stage = index if task.ordered else int(goal.stage)
