@@ -1,0 +1,110 @@
+// The Python face of the kernels; _kernels.pyi describes it.
+#include <pybind11/functional.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "joint.hpp"
+#include "mdd.hpp"
+#include "router.hpp"
+
+namespace py = pybind11;
+using namespace py::literals;
+using namespace mapfmg;
+
+namespace {
+
+using Ints = py::array_t<int, py::array::c_style | py::array::forcecast>;
+using NoGil = py::call_guard<py::gil_scoped_release>;
+template <class T>
+using Class = py::class_<T, std::shared_ptr<T>>;
+
+Ints to_array(const std::vector<int>& values) { return Ints(values.size(), values.data()); }
+std::vector<int> to_vector(const Ints& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+void bind_tours(py::module_& m) {
+  Class<Roadmap>(m, "Roadmap").def(py::init([](int size, const Ints& edges) {
+    return Roadmap(size, {edges.data(), edges.data() + edges.size() / 2 * 2});
+  }));
+  Class<Field>(m, "Field")
+      .def(py::init<const Roadmap&, int>(), NoGil())
+      .def("steps_from", [](const Field& field, int vertex) { return field.steps.at(vertex); });
+  Class<Tour>(m, "Tour")
+      .def(py::init<RoadmapPtr, int, const std::vector<Tour::Goal>&, std::vector<FieldPtr>, int>(),
+           NoGil())
+      .def_property_readonly("bound", [](Tour& tour) { return tour.remaining(tour.start()); })
+      .def("service_steps",
+           [](const Tour& tour, const Ints& path) { return tour.service_steps(to_vector(path)); });
+}
+
+void bind_traffic(py::module_& m) {
+  Class<Route>(m, "Route")
+      .def(py::init([](const Ints& path, int cost, bool yields) {
+        if (path.size() == 0) throw std::invalid_argument("a route needs a start");
+        return Route{to_vector(path), cost, yields};
+      }))
+      .def_readonly("cost", &Route::cost)
+      .def_readonly("yields", &Route::yields)
+      .def_property_readonly("path", [](const Route& route) { return to_array(route.path); })
+      .def("at", &Route::at);
+  Class<Traffic>(m, "Traffic")
+      .def(py::init<RoadmapPtr, int, bool>())
+      .def("place", &Traffic::place)
+      .def("place_all",
+           [](Traffic& traffic, const std::vector<RoutePtr>& routes) {
+             for (size_t i = 0; i < routes.size(); ++i) traffic.place(i, routes[i]);
+           })
+      .def("collisions", &Traffic::collisions);
+}
+
+void bind_searches(py::module_& m) {
+  py::enum_<Ban::Kind>(m, "Ban")
+      .value("VERTEX", Ban::kVertex)
+      .value("MOVE", Ban::kMove)
+      .value("REST", Ban::kRest);
+  Class<Constraints>(m, "Constraints")
+      .def(py::init())
+      .def("adding",
+           [](ConstraintsPtr parent, Ban::Kind kind, int vertex, int first, int last, int detail) {
+             return ConstraintsPtr(new Constraints{
+                 parent, {{kind, vertex, first, last, detail}}, parent->least_cost});
+           });
+  py::enum_<Avoid>(m, "Avoid")
+      .value("NOBODY", Avoid::kNobody)
+      .value("WORKING", Avoid::kWorking)
+      .value("EVERYBODY", Avoid::kEverybody);
+  Class<Router>(m, "Router")
+      .def(py::init<std::shared_ptr<Traffic>, Poll>())
+      .def(
+          "route",
+          [](Router& router, int robot, TourPtr tour, ConstraintsPtr constraints, Avoid avoid,
+             int max_cost, double greed, int max_nodes, RoutePtr resumed) {
+            return router.route(
+                {robot, tour, constraints, avoid, max_cost, greed, max_nodes, resumed});
+          },
+          "robot"_a, "tour"_a, "constraints"_a = nullptr, "avoid"_a = Avoid::kNobody,
+          "max_cost"_a = kForever - 1, "greed"_a = 1.0, "max_nodes"_a = INT32_MAX,
+          "resumed"_a = nullptr, NoGil());
+  Class<Mdd>(m, "Mdd")
+      .def_static("build", &Mdd::build, NoGil())
+      .def("__len__", [](const Mdd& mdd) { return mdd.states.size(); })
+      .def("forces", &Mdd::forces);
+  Class<JointSearch>(m, "JointSearch")
+      .def(py::init<std::vector<TourPtr>, bool, Poll>())
+      .def("run", &JointSearch::run, NoGil())
+      .def_property_readonly("lower_bound", &JointSearch::lower_bound)
+      .def_property_readonly("paths", &JointSearch::paths);
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_kernels, m) {
+  m.attr("FOREVER") = kForever;
+  m.attr("UNREACHABLE") = kUnreachable;
+  py::register_exception<CapacityError>(m, "CapacityError");
+  bind_tours(m);
+  bind_traffic(m);
+  bind_searches(m);
+}

@@ -1,0 +1,80 @@
+// What a branch of the conflict search forbids one robot.
+#pragma once
+
+#include <bitset>
+
+#include "tour.hpp"
+
+namespace mapfmg {
+
+struct Ban {
+  enum Kind {
+    kVertex,   // being on `vertex` at any step from `first` to `last`
+    kMove,     // moving from vertex `detail` to `vertex`, arriving at `first`
+    kPhase,    // being on `vertex` in phase `detail` at `first`, and not busy
+    kService,  // ending a service on `vertex` at `first` that leads to phase `detail`
+    kRest,     // standing on `vertex` from `first` for ever
+  };
+  Kind kind;
+  int vertex, first, last, detail;
+};
+
+// A list that shares its tail, as a child shares its parent's constraints.
+struct Constraints {
+  std::shared_ptr<Constraints> parent;
+  std::vector<Ban> bans;
+  int least_cost = 0;  // the robot is charged this much even if it is done sooner
+
+  ~Constraints() {  // a loop, since recursion would overflow the stack on a deep branch
+    while (parent.use_count() == 1) parent = std::move(parent->parent);
+  }
+};
+
+using ConstraintsPtr = std::shared_ptr<Constraints>;
+
+// The same, arranged for look-up during one search.
+class BanIndex {
+ public:
+  explicit BanIndex(const Constraints* constraints) {
+    for (; constraints; constraints = constraints->parent.get())
+      bans_.insert(bans_.end(), constraints->bans.begin(), constraints->bans.end());
+    std::sort(bans_.begin(), bans_.end(), by_vertex);
+    for (const Ban& ban : bans_) maybe_[ban.vertex % maybe_.size()] = true;
+  }
+  Span<Ban> at(int vertex) const {
+    if (!maybe_[vertex % maybe_.size()]) return {};
+    const Ban key{Ban::kVertex, vertex, 0, 0, 0};
+    auto [first, last] = std::equal_range(&bans_[0], &bans_[0] + bans_.size(), key, by_vertex);
+    return {first, last};
+  }
+  bool has(Ban::Kind kind, int vertex, int step, int detail) const {
+    for (const Ban& ban : at(vertex))
+      if (ban.kind == kind && ban.first == step && ban.detail == detail) return true;
+    return false;
+  }
+  bool allows(int from, State to, int step) const {
+    for (const Ban& ban : at(to.vertex)) {
+      const bool now = ban.first <= step && step <= ban.last;
+      if (ban.kind == Ban::kVertex && now) return false;
+      if (ban.kind == Ban::kMove && now && ban.detail == from) return false;
+      if (ban.detail != to.phase) continue;
+      if (ban.kind == Ban::kPhase && now && !to.busy) return false;
+      if (ban.kind == Ban::kService && to.busy && ban.first == step + to.busy) return false;
+    }
+    return true;
+  }
+  // The first step at which the robot may arrive here to stay.
+  int rest_from(int vertex) const {
+    int step = 0;
+    for (const Ban& ban : at(vertex))
+      if (ban.kind == Ban::kVertex || ban.kind == Ban::kRest) step = std::max(step, ban.last + 1);
+    return step;
+  }
+
+ private:
+  static bool by_vertex(const Ban& a, const Ban& b) { return a.vertex < b.vertex; }
+  std::vector<Ban> bans_;
+  std::bitset<8192> maybe_;
+};
+
+}  // namespace mapfmg

@@ -1,0 +1,66 @@
+#include "mdd.hpp"
+
+#include "flat_map.hpp"
+
+namespace mapfmg {
+namespace {
+
+// Drop the states that lead nowhere, and sort each layer by vertex.
+MddPtr prune(const Mdd& full, std::vector<char> alive) {
+  for (int node = full.layer_starts[full.depth()] - 1; node >= 0; --node)
+    for (int child : full.children(node)) alive[node] |= alive[child];
+  auto mdd = std::make_shared<Mdd>(Mdd{{}, {0}, {0}, {}, full.yields});
+  std::vector<int> kept, number(full.states.size());
+  for (int step = 0; step <= full.depth(); ++step) {
+    for (int node = full.layer_starts[step]; node < full.layer_starts[step + 1]; ++node)
+      if (alive[node]) kept.push_back(node);
+    std::sort(kept.begin() + mdd->layer_starts.back(), kept.end(),
+              [&](int a, int b) { return full.states[a].vertex < full.states[b].vertex; });
+    mdd->layer_starts.push_back(kept.size());
+  }
+  for (size_t i = 0; i < kept.size(); ++i) number[kept[i]] = i;
+  mdd->states.reserve(kept.size()), mdd->child_starts.reserve(kept.size() + 1);
+  for (int node : kept) {
+    mdd->states.push_back(full.states[node]);
+    for (int child : full.children(node))
+      if (alive[child]) mdd->child_list.push_back(number[child]);
+    mdd->child_starts.push_back(mdd->child_list.size());
+  }
+  return mdd;
+}
+
+}  // namespace
+
+MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int depth, int max_nodes,
+                  const Poll& poll) {
+  const BanIndex bans(constraints);
+  Mdd full{{tour.start()}, {0, 1}, {0}, {}, tour.ends_anywhere()};
+  thread_local FlatMap shared_numbers;
+  FlatMap& numbers = shared_numbers;
+  for (int step = 1; step <= depth; ++step) {
+    numbers.clear();
+    for (int node = full.layer_starts[step - 1]; node < full.layer_starts[step]; ++node) {
+      const State from = full.states[node];
+      tour.successors(from, [&](State to) {
+        if (tour.remaining(to) > std::max(cost - step, 0) || (step >= cost && !tour.done(to)))
+          return;
+        if (!bans.allows(from.vertex, to, step)) return;
+        int& number = numbers[to.key()];
+        if (number < 0) number = full.states.size(), full.states.push_back(to);
+        full.child_list.push_back(number);
+      });
+      full.child_starts.push_back(full.child_list.size());
+      if (full.states.size() > size_t(max_nodes)) return nullptr;
+      if (node % 32768 == 32767) poll();
+    }
+    full.layer_starts.push_back(full.states.size());
+  }
+  full.child_starts.resize(full.states.size() + 1, full.child_list.size());
+  std::vector<char> alive(full.states.size());
+  for (size_t node = full.layer_starts[depth]; node < alive.size(); ++node)
+    alive[node] = tour.may_rest(full.states[node]) &&
+                  (full.yields || bans.rest_from(full.states[node].vertex) <= cost);
+  return prune(full, std::move(alive));
+}
+
+}  // namespace mapfmg

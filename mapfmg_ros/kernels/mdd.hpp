@@ -1,0 +1,36 @@
+// All of one robot's routes up to a cost, as a graph layered by step.
+#pragma once
+
+#include "constraints.hpp"
+
+namespace mapfmg {
+
+// It may hold more routes than the constraints allow, never fewer: it does not look past its last
+// layer. Every allowed way into one of its states lies within it.
+struct Mdd {
+  // Layers 0 to `depth`, at least `cost`. Null if that takes more than `max_nodes`.
+  static std::shared_ptr<Mdd> build(Tour& tour, const Constraints* constraints, int cost, int depth,
+                                    int max_nodes, const Poll& poll);
+
+  int depth() const { return int(layer_starts.size()) - 2; }
+  Span<State> layer(int step) const {
+    return {states.data() + layer_starts[step], states.data() + layer_starts[step + 1]};
+  }
+  Span<int> children(int node) const {
+    return {child_list.data() + child_starts[node], child_list.data() + child_starts[node + 1]};
+  }
+  // Whether every route is on this vertex at this step.
+  bool forces(int vertex, int step) const {
+    if (step < 0 || (step > depth() && yields)) return false;
+    const auto all = layer(std::min(step, depth()));
+    return all.size() && all.first->vertex == vertex && all.last[-1].vertex == vertex;
+  }
+
+  std::vector<State> states;  // by step, then by vertex
+  std::vector<int> layer_starts, child_starts, child_list;
+  bool yields;  // past the last layer the robot may go anywhere; otherwise it stays
+};
+
+using MddPtr = std::shared_ptr<Mdd>;
+
+}  // namespace mapfmg

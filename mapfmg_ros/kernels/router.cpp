@@ -1,0 +1,174 @@
+#include "router.hpp"
+
+namespace mapfmg {
+
+bool Router::firm(bool yields) const {
+  return query_->avoid == Avoid::kEverybody || (query_->avoid == Avoid::kWorking && !yields);
+}
+
+Router::Interval Router::interval(int vertex, int phase, int step) const {
+  Interval found{kForever, 0, false};
+  auto cut = [&](int last) { found.last = std::min(found.last, last); };
+  const int next = traffic_->overlapping(query_->robot, vertex, step, step, [&](auto& stay) {
+    cut(stay.last), ++found.crowd, found.blocked |= firm(stay.yields);
+  });
+  cut(next - 1);
+  for (const Ban& ban : bans_->at(vertex)) {
+    if (ban.last < step) continue;
+    if (ban.kind == Ban::kRest) cut(ban.last);
+    if (ban.kind != Ban::kVertex && (ban.kind != Ban::kPhase || ban.detail != phase)) continue;
+    found.blocked |= ban.first <= step;
+    cut(ban.first <= step ? ban.last : ban.first - 1);
+  }
+  return found;
+}
+
+void Router::push(Node node) {
+  const Tour& tour = *query_->tour;
+  const State state{node.vertex, node.phase, 0};
+  const int left = tour.remaining(state);
+  if (node.cost < 0) node.cost = std::max(node.step + left, least_cost_);
+  if (node.cost > query_->max_cost) return;
+  const int index = nodes_.size();
+  if (!node.final) {
+    int& head = rivals_[uint64_t(node.vertex) << 42 | uint64_t(node.phase) << 22 |
+                        uint64_t(node.last) << 1 | node.early];
+    auto beats = [](const Node& a, const Node& b) {
+      return a.step <= b.step && a.cost <= b.cost && a.collisions <= b.collisions;
+    };
+    for (int* link = &head; *link >= 0;) {
+      Node& rival = nodes_[*link];
+      if (beats(rival, node)) return;
+      if ((rival.beaten = beats(node, rival))) {
+        *link = rival.rival;
+      } else {
+        link = &rival.rival;
+      }
+    }
+    node.rival = head, head = index;
+  }
+  // Among equals: the nearest to its end, and of robots that are done the least moved.
+  const uint64_t rank = node.cost + int((query_->greed - 1) * left);
+  const uint64_t tie = left ? (1 << 21) + left : node.final ? 0 : node.step + 1;
+  nodes_.push_back(node);
+  open_.emplace_back(~(rank << 40 | uint64_t(std::min(node.collisions, 65535)) << 24 | tie), index);
+  std::push_heap(open_.begin(), open_.end());
+}
+
+// Reach `to` by a move or a service that ends between two steps, once for each interval there.
+void Router::enter(int parent, State to, int first, int last) {
+  const Node from = nodes_[parent];
+  Tour& tour = *query_->tour;
+  const bool moves = to.vertex != from.vertex;
+  const bool free = tour.ends_anywhere() && tour.done({from.vertex, from.phase, 0});
+  if (!free) last = std::min(last, query_->max_cost - tour.remaining({to.vertex, to.phase, 0}));
+  for (int step = first; step <= last;) {
+    const Interval there = interval(to.vertex, to.phase, step);
+    if (there.blocked) {
+      step = there.last + 1;
+      continue;
+    }
+    int collisions = from.collisions + there.crowd;
+    bool banned = moves ? bans_->has(Ban::kMove, to.vertex, step, from.vertex)
+                        : to.busy > 1 && bans_->has(Ban::kService, to.vertex, step, to.phase);
+    // A swap needs another robot to come where this one was, and that ends its interval.
+    if (bool yields; moves && step > from.last &&
+                     traffic_->swaps(query_->robot, from.vertex, to.vertex, step, yields))
+      ++collisions, banned |= firm(yields);
+    for (int t = from.last + 1; !moves && t < step;) {
+      const Interval meanwhile = interval(to.vertex, -1, t);
+      if (meanwhile.blocked) return;
+      collisions += meanwhile.crowd, t = meanwhile.last + 1;
+    }
+    if (banned) {
+      ++step;
+      continue;
+    }
+    Node node{to.vertex, to.phase, step, there.last, free ? from.cost : -1, collisions, parent};
+    node.early = moves ? step < bans_->rest_from(to.vertex) : from.early;
+    push(node);
+    step = there.last + 1;
+  }
+}
+
+void Router::expand(int index) {
+  const Node node = nodes_[index];
+  Tour& tour = *query_->tour;
+  const State state{node.vertex, node.phase, 0};
+  const int last = std::min(node.last, kForever - 2);
+  if (!node.early && tour.may_rest(state)) {
+    Node rest = node;
+    rest.final = true, rest.parent = index;
+    bool blocked = false;
+    if (node.last < kForever)
+      traffic_->overlapping(query_->robot, node.vertex, node.last + 1, kForever,
+                            [&](auto& stay) { ++rest.collisions, blocked |= firm(stay.yields); });
+    if (!blocked) push(rest);
+  }
+  if (node.last < kForever) {
+    const Interval next = interval(node.vertex, node.phase, node.last + 1);
+    const int cost = tour.ends_anywhere() && tour.done(state) ? node.cost : -1;
+    if (!next.blocked)
+      push({node.vertex, node.phase, node.last + 1, next.last, cost, node.collisions + next.crowd,
+            index, -1, node.early});
+  }
+  if (const State serving = tour.begin_service(state); serving.busy)
+    enter(index, serving, node.step + serving.busy, std::min(last + serving.busy, kForever - 1));
+  for (int next : tour.roadmap().neighbours(node.vertex))
+    enter(index, {next, tour.arrive(next, node.phase), 0}, node.step + 1, last + 1);
+}
+
+RoutePtr Router::trace(int index) const {
+  auto route = std::make_shared<Route>(Route{std::vector<int>(nodes_[index].step + 1),
+                                             nodes_[index].cost, query_->tour->ends_anywhere()});
+  for (int step = nodes_[index].step; step >= 0; --step) {
+    while (index >= 0 && nodes_[index].step > step) index = nodes_[index].parent;
+    route->path[step] = index >= 0 ? nodes_[index].vertex : query_->resumed->at(step);
+  }
+  return route;
+}
+
+RoutePtr Router::route(const RouteQuery& query) {
+  const BanIndex bans(query.constraints.get());
+  Tour& tour = *query.tour;
+  query_ = &query, bans_ = &bans;
+  least_cost_ = query.constraints ? query.constraints->least_cost : 0;
+  nodes_.clear(), open_.clear(), rivals_.clear();
+
+  State start = tour.start();
+  int step = 0;
+  if (query.resumed)
+    step = query.resumed->cost, start = {query.resumed->at(step), tour.done_phase(), 0};
+  least_cost_ = std::max(least_cost_, earliest_rest());
+  const Interval first = interval(start.vertex, start.phase, step);
+  if (first.blocked) return nullptr;
+  push({start.vertex, start.phase, step, first.last, -1, first.crowd, -1, -1,
+        step < bans.rest_from(start.vertex)});
+
+  for (size_t expanded = 1; !open_.empty() && nodes_.size() <= size_t(query.max_nodes);) {
+    std::pop_heap(open_.begin(), open_.end());
+    const int index = open_.back().second;
+    open_.pop_back();
+    if (nodes_[index].final) return trace(index);
+    if (nodes_[index].beaten) continue;
+    expand(index);
+    if (++expanded % 8192 == 0) poll_();
+  }
+  return nullptr;
+}
+
+// No route can cost less than the wait for one of its ends to clear.
+int Router::earliest_rest() const {
+  int earliest = query_->tour->ends_anywhere() ? 0 : kForever;
+  for (const FieldPtr& end : query_->tour->ends()) {
+    int step = bans_->rest_from(end->vertex);
+    if (query_->avoid != Avoid::kNobody)
+      traffic_->overlapping(query_->robot, end->vertex, 0, kForever, [&](auto& stay) {
+        if (firm(stay.yields)) step = std::max(step, stay.last + 1);
+      });
+    earliest = std::min(earliest, step);
+  }
+  return earliest;
+}
+
+}  // namespace mapfmg

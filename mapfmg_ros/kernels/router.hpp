@@ -1,0 +1,64 @@
+// One robot's search: A* over (vertex, goals served, safe interval).
+//
+// Keeping a state per safe interval, not just the earliest arrival at a goal, is what keeps it
+// optimal (Tang et al. 2024). Intervals are also cut where other robots come and go, so that of
+// the cheapest routes it finds one with few collisions (after SIPPS, Li et al. 2022).
+#pragma once
+
+#include "constraints.hpp"
+#include "flat_map.hpp"
+#include "traffic.hpp"
+
+namespace mapfmg {
+
+// Which of the other robots are obstacles. The rest are only avoided where that costs nothing.
+enum class Avoid { kNobody, kWorking, kEverybody };
+
+struct RouteQuery {
+  int robot;
+  TourPtr tour;
+  ConstraintsPtr constraints;
+  Avoid avoid;
+  int max_cost;
+  double greed;      // the weight on the steps left: 1 is optimal, more is faster
+  int max_nodes;     // give up after this many
+  RoutePtr resumed;  // keep this route until it is done, and plan only where it goes then
+};
+
+class Router {
+ public:
+  Router(std::shared_ptr<Traffic> traffic, Poll poll) : traffic_(traffic), poll_(poll) {}
+  RoutePtr route(const RouteQuery& query);  // null if there is none
+
+ private:
+  // From some step up to `last`, nothing changes on a vertex.
+  struct Interval {
+    int last, crowd;
+    bool blocked;
+  };
+  struct Node {
+    int vertex, phase, step, last, cost, collisions, parent;
+    int rival = -1;      // the next node in the same interval
+    bool early = false;  // it came here too soon to stay for ever
+    bool final = false, beaten = false;
+  };
+
+  Interval interval(int vertex, int phase, int step) const;
+  bool firm(bool yields) const;
+  int earliest_rest() const;
+  void expand(int index);
+  void enter(int parent, State to, int first, int last);
+  void push(Node node);
+  RoutePtr trace(int index) const;
+
+  std::shared_ptr<Traffic> traffic_;
+  Poll poll_;
+  const RouteQuery* query_ = nullptr;
+  const BanIndex* bans_ = nullptr;
+  int least_cost_ = 0;
+  std::vector<Node> nodes_;
+  std::vector<std::pair<uint64_t, int>> open_;
+  FlatMap rivals_;
+};
+
+}  // namespace mapfmg

@@ -1,0 +1,61 @@
+// The fleet's routes indexed by vertex: who is where when, and who collides.
+#pragma once
+
+#include <array>
+
+#include "roadmap.hpp"
+
+namespace mapfmg {
+
+struct Route {
+  std::vector<int> path;  // one vertex a step; the robot stays on the last
+  int cost;
+  bool yields;  // after step `cost` the robot is done, and may be moved free of charge
+
+  int at(int step) const { return path[std::min<size_t>(step, path.size() - 1)]; }
+};
+
+using RoutePtr = std::shared_ptr<Route>;
+
+// Other robot, step, vertex, and for a swap the vertex that this robot came from (otherwise -1).
+// Without following, both robots are on the vertex at some time in this step or the one before.
+using Collision = std::array<int, 4>;
+
+class Traffic {
+ public:
+  // A stretch of steps in which one robot keeps others off a vertex.
+  struct Stay {
+    int first, last, robot, from;
+    int reach;  // the latest `last` up to here in the list, which bounds a backward scan
+    bool yields;
+  };
+
+  Traffic(RoadmapPtr roadmap, int robots, bool following)
+      : roadmap_(roadmap), following_(following), routes_(robots), stays_(roadmap->size()) {}
+
+  bool following() const { return following_; }
+  const std::vector<RoutePtr>& routes() const { return routes_; }
+  void place(int robot, RoutePtr route);  // null takes the robot out
+  std::vector<Collision> collisions(int robot, const Route& route) const;
+  bool swaps(int robot, int from, int to, int step, bool& yields) const;
+
+  // Visit the others' stays on a vertex that overlap [first, last]; return when the next begins.
+  template <class Visit>
+  int overlapping(int robot, int vertex, int first, int last, Visit visit) const {
+    const auto& stays = stays_[vertex];
+    auto next = std::partition_point(stays.begin(), stays.end(),
+                                     [&](const Stay& stay) { return stay.first <= last; });
+    for (auto stay = next; stay != stays.begin() && (--stay)->reach >= first;)
+      if (stay->last >= first && stay->robot != robot) visit(*stay);
+    while (next != stays.end() && next->robot == robot) ++next;
+    return next == stays.end() ? kForever + 1 : next->first;
+  }
+
+ private:
+  RoadmapPtr roadmap_;
+  bool following_;
+  std::vector<RoutePtr> routes_;
+  std::vector<std::vector<Stay>> stays_;  // sorted by `first`
+};
+
+}  // namespace mapfmg

@@ -1,0 +1,1 @@
+"""Search strategy. The inner loops that it calls are in `kernels`."""

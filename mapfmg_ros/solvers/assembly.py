@@ -1,0 +1,51 @@
+"""From the solvers' routes to the robots' plans."""
+
+from collections.abc import Sequence
+
+from .._kernels import Avoid, Route, Router, Traffic
+from ..model.plan import RobotPlan, Visit
+from .search import Search
+
+_MOST_TIDYING_NODES = 2000
+
+
+def robot_plans(search: Search) -> list[RobotPlan]:
+    routes = [search.route_along(robot, route.path) for robot, route in enumerate(search.routes)]
+    return [_robot_plan(search, i, route) for i, route in enumerate(_tidy(search, routes))]
+
+
+def _tidy(search: Search, routes: list[Route]) -> Sequence[Route]:
+    """Robots that are done may have stepped aside for a route that has changed since."""
+    restless = [robot for robot, route in enumerate(routes) if len(route.path) > route.cost + 1]
+    if not restless:
+        return routes
+    traffic = Traffic(search.roadmap, len(routes), search.instance.following)
+    router = Router(traffic, lambda: None)
+    traffic.place_all(routes)
+    changed = True
+    while changed:
+        changed = False
+        for robot in restless:
+            route = router.route(
+                robot,
+                search.tours[robot],
+                avoid=Avoid.EVERYBODY,
+                max_nodes=_MOST_TIDYING_NODES,
+                resumed=routes[robot],
+            )
+            if route is not None and len(route.path) < len(routes[robot].path):
+                routes[robot], changed = route, True
+                traffic.place(robot, route)
+    return routes
+
+
+def _robot_plan(search: Search, robot: int, route: Route) -> RobotPlan:
+    job, vertices = search.instance.jobs[robot], route.path
+    path = search.instance.graph.places(vertices)
+    served = zip(job.stops, search.tours[robot].service_steps(vertices), strict=True)
+    visits = [
+        Visit(goal, step, path[step], job.goals[goal].label)
+        for stop, step in sorted(served, key=lambda pair: pair[1])
+        for goal in stop.goals
+    ]
+    return RobotPlan(job.name, route.cost, path, visits)

@@ -1,0 +1,66 @@
+"""What ends a search from outside: the deadline, the memory limit and cancelling."""
+
+import os
+import time
+from pathlib import Path
+from typing import Protocol
+
+MEGABYTE = 1e6
+_MEMORY_CHECK_SECONDS = 0.02
+
+
+class Flag(Protocol):
+    def is_set(self) -> bool: ...
+
+
+class OutOfBudgetError(Exception):
+    """The search must stop. The message says why."""
+
+
+class Budget:
+    """Memory is what the process has grown by since the search began, in megabytes."""
+
+    def __init__(self, time_limit: float, memory_limit: float, cancel: Flag | None) -> None:
+        self.time_limit, self.memory_limit = time_limit, memory_limit
+        self.reserve = 0.0  # seconds kept back for writing out and checking the plan
+        self._cancel = cancel
+        self._began = time.monotonic()
+        self._memory_before = _resident_megabytes()
+        self._next_memory_check = _MEMORY_CHECK_SECONDS
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def remaining(self) -> float:
+        return self.time_limit - self.reserve - self.elapsed
+
+    @property
+    def free_memory(self) -> float:
+        return self.memory_limit - (_resident_megabytes() - self._memory_before)
+
+    def check(self) -> None:
+        elapsed = self.elapsed
+        if elapsed >= self.time_limit - self.reserve:
+            raise OutOfBudgetError(f"the time limit of {self.time_limit:g} s was reached")
+        if self._cancel is not None and self._cancel.is_set():
+            raise OutOfBudgetError("the search was cancelled")
+        if elapsed >= self._next_memory_check:
+            self._next_memory_check = elapsed + _MEMORY_CHECK_SECONDS
+            # A tenth is kept back, since a growing table doubles between two checks.
+            self.need(0.1 * self.memory_limit, "the search")
+
+    def need(self, megabytes: float, what: str) -> None:
+        if megabytes > self.free_memory:
+            raise OutOfBudgetError(
+                f"{what} would pass the memory limit of {self.memory_limit:g} MB"
+            )
+
+
+def _resident_megabytes() -> float:
+    try:
+        pages = int(Path("/proc/self/statm").read_bytes().split()[1])
+    except OSError:  # not Linux: only the sizes known beforehand are held to the limit
+        return 0.0
+    return pages * os.sysconf("SC_PAGE_SIZE") / MEGABYTE

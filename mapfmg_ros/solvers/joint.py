@@ -1,0 +1,39 @@
+"""Exhaustive search for a few robots in a tight spot, where conflict trees grow fastest."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._kernels import JointSearch
+from ..model.errors import listing
+from .search import Search
+from .tours import InfeasibleError
+
+_MOST_ROBOTS = 8
+_MOST_PLACEMENTS = 3e6
+_STATES_A_TURN = 2000
+
+
+def is_tight(search: Search) -> bool:
+    """Whether the robots have so few ways to stand that trying them all may end."""
+    robots = len(search.tours)
+    return robots <= _MOST_ROBOTS and (
+        math.perm(search.instance.graph.size, robots) <= _MOST_PLACEMENTS
+    )
+
+
+def joint_search(search: Search) -> Iterator[None]:
+    joint = JointSearch(search.tours, search.instance.following, search.budget.check)
+    while not joint.run(_STATES_A_TURN):
+        search.prove(joint.lower_bound)
+        yield
+    if not joint.paths:
+        raise exhausted(search)
+    search.offer([search.route_along(i, np.array(path)) for i, path in enumerate(joint.paths)])
+    search.prove(joint.lower_bound)
+
+
+def exhausted(search: Search) -> InfeasibleError:
+    names = listing([job.name for job in search.instance.jobs])
+    return InfeasibleError(f"robots {names} cannot get past each other: every way was tried")

@@ -1,0 +1,71 @@
+"""What the solvers share while they work on one problem: its tables, the best plan, the bound.
+
+A solver is a generator over a `Search`. It yields between small pieces of work, so that several
+can take turns, and reports through `offer` and `prove`.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels import Route, Router, Traffic
+from ..model.instance import Instance
+from .budget import Budget
+from .distances import distance_fields
+from .tours import build_tour, check_distinct_finishes, check_reachable, table_limit
+
+_SECONDS_PER_PLAN_STEP = 4e-7  # to write out and validate
+
+
+@dataclass(frozen=True)
+class Options:
+    seed: int = 0
+
+
+class Search:
+    def __init__(self, instance: Instance, budget: Budget, options: Options) -> None:
+        self.instance, self.budget, self.options = instance, budget, options
+        jobs = instance.jobs
+        check_distinct_finishes(instance)
+        targets = [v for job in jobs for v in (*(stop.vertex for stop in job.stops), *job.ends)]
+        self.roadmap, self.fields = distance_fields(instance.graph, targets, budget)
+        check_reachable(instance, self.fields)
+        self.table_limit = table_limit(jobs, budget)
+        self.tours = []
+        for job in jobs:
+            budget.check()
+            self.tours.append(build_tour(self.roadmap, self.fields, job, self.table_limit))
+        self.lower_bound = sum(tour.bound for tour in self.tours)
+        self.routes: list[Route] = []
+        self.cost: int | None = None if jobs else 0
+
+    @property
+    def settled(self) -> bool:
+        return self.cost is not None and self.cost <= self.lower_bound
+
+    def offer(self, routes: Sequence[Route]) -> None:
+        """Keep these collision-free routes if they are the best so far."""
+        cost = sum(route.cost for route in routes)
+        if self.cost is None or cost < self.cost:
+            self.routes, self.cost = list(routes), cost
+            self.budget.reserve = cost * _SECONDS_PER_PLAN_STEP
+
+    def prove(self, bound: int) -> None:
+        self.lower_bound = max(self.lower_bound, bound)
+
+    def new_router(self) -> tuple[Traffic, Router]:
+        traffic = Traffic(self.roadmap, len(self.tours), self.instance.following)
+        return traffic, Router(traffic, self.budget.check)
+
+    def route_along(self, robot: int, path: NDArray[np.int32]) -> Route:
+        """A path that serves the robot's goals, with its true cost and no idle steps at the end."""
+        done = max(self.tours[robot].service_steps(path), default=0)
+        elsewhere = np.flatnonzero(path != path[-1])
+        last = max(done, int(elsewhere[-1]) + 1 if len(elsewhere) else 0)
+        yields = not self.instance.jobs[robot].ends
+        return Route(path[: last + 1], done if yields else last, yields)
+
+
+Solver = Callable[[Search], Iterator[None]]

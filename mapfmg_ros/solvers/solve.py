@@ -1,0 +1,111 @@
+"""The one way into the solvers. No plan leaves it unchecked."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from numbers import Integral
+
+from .._kernels import CapacityError
+from ..model.errors import InvalidInputError
+from ..model.graph import is_number
+from ..model.instance import resolve
+from ..model.limits import MAX_TIME_LIMIT
+from ..model.plan import Plan, Progress, Status
+from ..model.problem import Problem
+from ..model.validator import find_faults
+from .assembly import robot_plans
+from .budget import Budget, Flag, OutOfBudgetError
+from .hcbs import hcbs
+from .search import Options, Search, Solver
+from .tours import InfeasibleError
+
+_SOLVERS: dict[str, Solver] = {"auto": hcbs, "hcbs": hcbs}
+SOLVERS = tuple(_SOLVERS)
+
+_PROGRESS_SECONDS = 0.1
+
+
+def solve(
+    problem: Problem,
+    solver: str = "auto",
+    time_limit: float = 5.0,
+    seed: int = 0,
+    *,
+    memory_limit: float = 2000.0,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: Flag | None = None,
+) -> Plan:
+    """Plan within `time_limit` seconds and `memory_limit` megabytes.
+
+    Bad input comes back as the status `invalid`. Setting `cancel`, such as a `threading.Event`,
+    ends the search as the time limit would. `on_progress` is called about ten times a second.
+    """
+    budget = Budget(time_limit, memory_limit, cancel)
+    try:
+        options = Options(seed)
+        _check_options(solver, budget, options)
+        search = Search(resolve(problem), budget, options)
+        plan = _run(_SOLVERS[solver], search, on_progress)
+    except InvalidInputError as error:
+        plan = Plan(status=Status.INVALID, message=str(error))
+    except InfeasibleError as error:
+        plan = Plan(status=Status.INFEASIBLE, message=str(error))
+    except CapacityError as error:
+        plan = Plan(status=Status.INVALID, message=f"the problem is past a limit: {error}")
+    except OutOfBudgetError as error:
+        plan = Plan(status=Status.TIMEOUT, message=f"no plan was found: {error}")
+    step_duration = problem.step_duration if is_number(problem.step_duration) else 1.0
+    return replace(plan, solver=str(solver), seconds=budget.elapsed, step_duration=step_duration)
+
+
+def _check_options(solver: str, budget: Budget, options: Options) -> None:
+    if solver not in SOLVERS:
+        raise InvalidInputError(f"there is no solver {solver!r}; choose {', '.join(SOLVERS)}")
+    if not is_number(budget.time_limit) or not 0 < budget.time_limit <= MAX_TIME_LIMIT:
+        raise InvalidInputError(
+            f"time_limit must be above 0 and at most {MAX_TIME_LIMIT:g} s, "
+            f"not {budget.time_limit!r}"
+        )
+    if not is_number(budget.memory_limit) or budget.memory_limit <= 0:
+        raise InvalidInputError(f"memory_limit must be above 0 MB, not {budget.memory_limit!r}")
+    if not isinstance(options.seed, Integral):
+        raise InvalidInputError(f"seed must be a whole number, not {options.seed!r}")
+
+
+def _run(solver: Solver, search: Search, on_progress: Callable[[Progress], None] | None) -> Plan:
+    budget, next_report, why_stopped = search.budget, 0.0, ""
+    try:
+        for _ in () if search.settled else solver(search):
+            if search.settled:
+                break
+            budget.check()
+            if on_progress and budget.elapsed >= next_report:
+                next_report = budget.elapsed + _PROGRESS_SECONDS
+                on_progress(Progress(search.cost, search.lower_bound, budget.elapsed))
+    except (OutOfBudgetError, CapacityError) as error:
+        why_stopped = str(error)
+    except MemoryError:
+        why_stopped = "the machine ran out of memory"
+    if search.cost is None:
+        message = f"no plan was found: {why_stopped}"
+        return Plan(status=Status.TIMEOUT, message=message, lower_bound=search.lower_bound)
+    plan = _checked_plan(search, why_stopped)
+    if on_progress:
+        on_progress(Progress(plan.cost, plan.lower_bound, budget.elapsed))
+    return plan
+
+
+def _checked_plan(search: Search, why_stopped: str) -> Plan:
+    robots = robot_plans(search)
+    cost, bound = sum(robot.cost for robot in robots), search.lower_bound
+    unproven = f"at most {cost - bound} steps above the optimum"
+    plan = Plan(
+        status=Status.OPTIMAL if cost == bound else Status.FEASIBLE,
+        message="" if cost == bound else "; ".join(filter(None, (unproven, why_stopped))),
+        cost=cost,
+        lower_bound=bound,
+        makespan=max((len(robot.path) - 1 for robot in robots), default=0),
+        robots=robots,
+    )
+    if faults := find_faults(search.instance, plan):
+        raise RuntimeError(f"a solver made an invalid plan, which is a bug: {faults[0]}")
+    return plan

@@ -1,0 +1,30 @@
+import pytest
+from exhaustive import optimum, random_case, small_cases
+
+from mapfmg_ros import Status, solve
+from mapfmg_ros.model.instance import resolve
+from mapfmg_ros.solvers.budget import Budget
+from mapfmg_ros.solvers.hcbs.tree import ConflictTree
+from mapfmg_ros.solvers.search import Options, Search
+
+
+@pytest.mark.parametrize("solver", ["hcbs"])
+def test_small_cases_get_their_optimum_or_a_proof_that_there_is_none(solver):
+    for line, (problem, cost) in enumerate(small_cases(), 1):
+        plan = solve(problem, solver, time_limit=60)
+        status = Status.INFEASIBLE if cost is None else Status.OPTIMAL
+        assert (line, plan.status, plan.cost) == (line, status, cost)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_hcbs_agrees_with_exhaustive_search(seed):
+    rows, problem = random_case(seed)
+    best = optimum(rows, problem)
+    assert solve(problem, "hcbs", time_limit=60).cost == best
+    if best is not None:
+        # On maps this small the joint search may answer first, so try the tree alone as well.
+        search = Search(resolve(problem), Budget(60, 2000, None), Options())
+        for _ in zip(range(1000), ConflictTree(search).run(), strict=False):
+            pass
+        assert search.lower_bound <= best
+        assert search.cost in (None, best)
