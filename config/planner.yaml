@@ -1,0 +1,23 @@
+# Every parameter of mapfmg_planner, at its default. A change applies from the next request.
+/**:  # any namespace
+  ros__parameters:
+    # The robots
+    robot_radius: 0.0       # metres; 0 plans for points, so set it for real robots
+    step_duration: 1.0      # seconds to cross one cell
+    following: auto         # may a robot enter a cell as another leaves it? auto: only points may
+
+    # From the map to a lattice
+    cell_size: 0.0          # metres; 0 is a little over the robot's diameter
+    snap_tolerance: 0.0     # metres that a start or goal may move to a vertex; 0 is one cell
+    allow_unknown: false    # whether unknown pixels are free
+    occupied_threshold: 65  # pixels of this value or more block
+
+    # The search
+    solver: auto            # for requests that name none
+    time_limit: 5.0         # seconds, for requests that give none
+    memory_limit: 2000.0    # megabytes for one search
+    seed: 0
+
+    # Several clients
+    max_requests: 32        # calls open at once; more are refused
+    workers: 2              # search processes; read at start only

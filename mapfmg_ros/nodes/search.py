@@ -1,0 +1,114 @@
+"""The search process: builds lattices, keeps them, and solves one job at a time. Free of ROS."""
+
+import os
+import signal
+import threading
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from queue import SimpleQueue
+from typing import Any
+
+from ..fleet.precedence import precedences
+from ..maps.lattice import Lattice, LatticeOptions, build_lattice
+from ..model.errors import InvalidInputError
+from ..model.graph import as_points
+from ..model.plan import Plan, Progress
+from ..model.problem import Problem
+from ..solvers.solve import solve
+from .protocol import Job, Outcome, Route, Signal, World
+
+_LATTICES_KEPT = 2  # so that a request with its own map does not push out the node's
+_LEAST_TIME = 0.01  # seconds, for a job that arrives with none left
+
+
+class Search:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._sending = threading.Lock()  # a solver may report progress from several threads
+        self._inbox: SimpleQueue[Any] = SimpleQueue()
+        self._cancel = threading.Event()
+        self._lattices: dict[tuple[bytes, LatticeOptions], Lattice] = {}
+
+    def serve(self) -> None:
+        """Answer jobs until the node goes away."""
+        threading.Thread(target=self._listen, daemon=True).start()
+        self._send(Signal.READY)
+        while True:
+            try:
+                self._send(self._answer(self._inbox.get()))
+            except InvalidInputError as error:
+                self._send(Outcome("invalid", str(error)))
+
+    def _listen(self) -> None:
+        with suppress(EOFError, OSError):
+            while True:
+                message = self._connection.recv()
+                if message is Signal.CANCEL:
+                    self._cancel.set()
+                    continue
+                if isinstance(message, Job):
+                    self._cancel.clear()
+                self._inbox.put(message)
+        # The node is gone. This process leads its own group, which holds any that it started.
+        os.killpg(os.getpid(), signal.SIGKILL)
+
+    def _send(self, message: Signal | Progress | Outcome) -> None:
+        with self._sending, suppress(OSError):  # _listen ends the process then
+            self._connection.send(message)
+
+    def _lattice(self, job: Job) -> Lattice:
+        key = (job.world_key, job.options)
+        lattice = self._lattices.pop(key, None)
+        if lattice is None:
+            self._send(Signal.NEED_WORLD)
+            world: World = self._inbox.get()
+            lattice = build_lattice(world.grid, job.options, world.keepout)
+        self._lattices[key] = lattice
+        if len(self._lattices) > _LATTICES_KEPT:
+            del self._lattices[next(iter(self._lattices))]
+        return lattice
+
+    def _answer(self, job: Job) -> Outcome:
+        lattice = self._lattice(job)
+        self._send(Signal.SEARCHING)
+        problem = Problem(
+            lattice,
+            job.tasks,
+            following=job.options.following,
+            step_duration=job.step_duration,
+            blocked=job.blocked,
+        )
+        plan = solve(
+            problem,
+            solver=job.solver,
+            time_limit=max(job.deadline - time.monotonic(), _LEAST_TIME),
+            seed=job.seed,
+            memory_limit=job.memory_limit,
+            on_progress=self._send,
+            cancel=self._cancel,
+        )
+        return _outcome(plan, lattice)
+
+
+def _outcome(plan: Plan, lattice: Lattice) -> Outcome:
+    orders = precedences([lattice.vertices(robot.path) for robot in plan.robots])
+    return Outcome(
+        status=plan.status.value,
+        message=plan.message,
+        solver=plan.solver,
+        cost=plan.cost or 0,
+        lower_bound=plan.lower_bound,
+        makespan=plan.makespan or 0,
+        seconds=plan.seconds,
+        step_duration=plan.step_duration,
+        cell_size=lattice.cell_size,
+        routes=[
+            Route(robot.name, robot.cost, as_points(robot.path), order, robot.visits)
+            for robot, order in zip(plan.robots, orders, strict=True)
+        ],
+    )
+
+
+def serve(descriptor: int) -> None:
+    Search(Connection(descriptor)).serve()
