@@ -63,7 +63,7 @@ def distances_to_segments(points: Points, steps: Points) -> Lengths:
 
 
 def clear_runs(blocked: Mask, low: float, high: float, radius: float) -> tuple[Lengths, Lengths]:
-    """The starts and ends of the ranges of x in which a disc is clear at every y from low to high."""
+    """The starts and ends of the ranges of x where a disc is clear at every y from low to high."""
     height, width = blocked.shape
     if low < radius or high > height - radius:
         return np.empty(0), np.empty(0)

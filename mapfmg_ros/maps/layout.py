@@ -7,12 +7,18 @@ import numpy as np
 from ..model.errors import InvalidInputError
 from ..model.graph import Vertices
 from ..model.limits import MAX_VERTICES
-from .clearance import Lengths, clear_runs, run_of
+from .clearance import Lengths, clear_runs, run_of, segment_is_clear
 from .lines import LineChooser
 from .obstacles import Mask
+from .regions import Labels, components
 
 _MAX_CROSSINGS = 8 * MAX_VERTICES
 _MAX_LINES = 100_000
+_ROUNDS = 8
+_MAX_CROSSINGS_TO_REDO = 1_000_000
+_MAX_DOORS_A_ROUND = 200
+_SMALLEST_ROOM = 4  # vertices
+_BOOST = 3.0
 
 
 @dataclass(frozen=True)
@@ -27,12 +33,55 @@ class Layout:
 
 
 def lay_out(blocked: Mask, radius: float, cell: float) -> Layout:
-    """The lattice for a disc, with lines at least `cell` apart."""
+    """The lattice for a disc, with lines at least `cell` apart.
+
+    Doors compete for lines. One whose loss cuts a room off gets more votes in another round.
+    """
     if blocked.size / cell**2 > _MAX_CROSSINGS or max(blocked.shape) / cell > _MAX_LINES:
         raise _too_fine()
     columns = LineChooser(blocked, radius, cell)
     rows = LineChooser(np.ascontiguousarray(blocked.T), radius, cell)
-    return _connect(columns, rows, radius)
+    layouts = []
+    for _ in range(_ROUNDS if blocked.size / cell**2 < _MAX_CROSSINGS_TO_REDO else 1):
+        layout = _connect(columns, rows, radius)
+        parts = components(layout.size, layout.edges)
+        sizes = np.bincount(parts)
+        layouts.append((int(sizes @ sizes), layout))
+        # Each crossing's part of the lattice, or -1 where that is too small to be a room.
+        rooms = np.append(np.where(sizes[parts] >= _SMALLEST_ROOM, parts, -1), -1)[layout.index]
+        lost_up = _lost_doors(columns, layout.xs, layout.ys, rooms, radius)
+        lost_across = _lost_doors(rows, layout.ys, layout.xs, rooms.T, radius)
+        if not lost_up and not lost_across:
+            break
+        columns.votes[lost_up] *= _BOOST
+        rows.votes[lost_across] *= _BOOST
+    return max(layouts, key=lambda scored: scored[0])[1]
+
+
+def _lost_doors(
+    chooser: LineChooser, xs: Lengths, ys: Lengths, rooms: Labels, radius: float
+) -> list[int]:
+    """The openings without a line through which a disc could drive between two rooms."""
+    missed = chooser.missed(xs)
+    centres = np.stack([(chooser.starts + chooser.ends) / 2, chooser.heights], axis=1)[missed]
+    columns = (xs.searchsorted(centres[:, 0])[:, None] + [-1, 0]).clip(0, len(xs) - 1)
+    rows = (ys.searchsorted(centres[:, 1])[:, None] + np.arange(-3, 3)).clip(0, len(ys) - 1)
+    near = rooms[rows[:, :, None], columns[:, None, :]]
+    mixed = ((near >= 0) & (near < near.max(axis=(1, 2), keepdims=True))).any(axis=(1, 2))
+
+    def reaches(door: int, row: int, column: int) -> bool:
+        vertex = np.array([xs[columns[door, column]], ys[rows[door, row]]])
+        bend = np.array([centres[door, 0], vertex[1]])
+        return all(
+            segment_is_clear(chooser.blocked, tip, bend, radius) for tip in (centres[door], vertex)
+        )
+
+    def joins_rooms(door: int) -> bool:
+        spots = np.argwhere(near[door] >= 0).tolist()
+        return len({near[door, r, c] for r, c in spots if reaches(door, r, c)}) > 1
+
+    suspects = np.flatnonzero(mixed)[:_MAX_DOORS_A_ROUND].tolist()
+    return [int(missed[door]) for door in suspects if joins_rooms(door)]
 
 
 def _connect(columns: LineChooser, rows: LineChooser, radius: float) -> Layout:

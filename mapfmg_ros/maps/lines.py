@@ -43,7 +43,14 @@ class LineChooser:
 
     def choose(self) -> Lengths:
         """The lines that the votes favour, in rising order."""
-        return _best_chain(self._scores(), self._slots_a_cell) * self._pitch
+        slots = _best_chain(self._scores(), self._slots_a_cell)
+        return slots.astype(np.float64) * self._pitch
+
+    def missed(self, lines: Lengths) -> NDArray[np.intp]:
+        """The openings through which none of these lines passes."""
+        return np.flatnonzero(
+            lines.searchsorted(self.starts, "right") == lines.searchsorted(self.ends)
+        )
 
     def _scores(self) -> Lengths:
         first = np.floor(self.starts / self._pitch).astype(np.intp) + 1

@@ -43,11 +43,13 @@ class OccupancyMap:
 
     def to_pixels(self, points: ArrayLike) -> Points:
         """Map points as (column, row), where pixel (c, r) spans c to c + 1 and r to r + 1."""
-        return (np.asarray(points, float) - self.origin[:2]) @ self._rotation() / self.resolution
+        offsets: Points = np.asarray(points, float) - self.origin[:2]
+        return offsets @ self._rotation() / self.resolution
 
     def to_world(self, pixels: ArrayLike) -> Points:
         """The inverse of `to_pixels`."""
-        return np.asarray(pixels, float) * self.resolution @ self._rotation().T + self.origin[:2]
+        offsets: Points = np.asarray(pixels, float) * self.resolution
+        return offsets @ self._rotation().T + np.array(self.origin[:2], dtype=np.float64)
 
     def _rotation(self) -> Points:
         cos, sin = math.cos(self.origin[2]), math.sin(self.origin[2])

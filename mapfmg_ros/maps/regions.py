@@ -13,12 +13,17 @@ Labels = NDArray[np.intp]
 
 
 def components(size: int, edges: NDArray[np.integer]) -> Labels:
-    """For each vertex, the number of its connected component."""
-    from scipy.sparse import coo_matrix  # noqa: PLC0415 - slow to import
-    from scipy.sparse.csgraph import connected_components  # noqa: PLC0415
+    """For each vertex, the lowest vertex of its connected component.
 
-    links = coo_matrix((np.ones(len(edges), dtype=bool), tuple(edges.T)), shape=(size, size))
-    return np.asarray(connected_components(links, directed=False)[1], dtype=np.intp)
+    Not scipy's, whose import takes twenty times as long as building a large lattice.
+    """
+    labels = np.arange(size)
+    while len(edges := edges[labels[edges[:, 0]] != labels[edges[:, 1]]]):
+        first, second = labels[edges.T]
+        np.minimum.at(labels, np.maximum(first, second), np.minimum(first, second))
+        while not np.array_equal(shortcut := labels[labels], labels):
+            labels = shortcut
+    return labels
 
 
 class FreeSpace:

@@ -79,7 +79,7 @@ def _shelf_rows(length: int, first: int) -> list[int]:
 def _parking_cells(count: int, width: int, first: int) -> list[_Cell]:
     """Rows of spots, back to back, with a road beside every row and round their ends."""
     columns = [x for x in range(1 + _ROAD, width - 1 - _ROAD) if (x - _ROAD) % 12 not in (11, 0)]
-    cells = []
+    cells: list[_Cell] = []
     for line in range(math.ceil(count / len(columns))):
         here = min(len(columns), count - len(cells))
         row = first + line // 2 * (2 + _ROAD) + line % 2
