@@ -96,9 +96,13 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str) -> str:
     message = f"line {line + 1}: not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line != line:
         message += f", {error.context} from line {error.context_mark.line + 1}"
-    if re.match(r" *[\t\xa0]", "".join(text.split("\n")[line : line + 1])):
-        message += "; indent with plain spaces, not tabs"
-    return message
+    lines = text.split("\n")
+    if any("\xa0" in near for near in lines[max(0, line - 1) : line + 1]):
+        return f"{message}; replace the no-break space on or above that line with a plain one"
+    source = "".join(lines[line : line + 1])
+    if re.match(r" *\t", source):
+        return f"{message}; indent with spaces, not tabs"
+    return f"{message}: {source.strip()[:60]!r}" if source.strip() else message
 
 
 def _fault(event: Any, message: str) -> InvalidInputError:

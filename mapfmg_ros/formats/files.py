@@ -58,6 +58,20 @@ def find_beside(name: str, folder: Path) -> Path:
     return folder / name
 
 
+def check_writable(path: PathLike) -> None:
+    """Raise now what `write_whole` would raise for a wrong path, before long work is done."""
+    target = Path(os.path.realpath(path))
+    if os.path.isdir(target):  # noqa: PTH112 - Path.is_dir raises when access is denied
+        cause = "it is a folder"
+    elif not os.path.isdir(target.parent):  # noqa: PTH112
+        cause = "its folder does not exist"
+    elif not os.access(path if os.access(path, os.F_OK) else target.parent, os.W_OK):
+        cause = "Permission denied"
+    else:
+        return
+    raise InvalidInputError(f"{path}: cannot be written: {cause}")
+
+
 def write_whole(path: PathLike, content: str | bytes) -> None:
     """Write a file whole or not at all. Text is written as UTF-8."""
     data = content.encode() if isinstance(content, str) else content

@@ -23,7 +23,7 @@ _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF", "WEBP", "TGA")
 
 def read_levels(path: Path) -> tuple[Levels, int, NDArray[np.bool_] | None]:
     """The grey levels from the top row down, the level of white, and the pixels not opaque."""
-    from PIL import Image  # noqa: PLC0415 - slow to import
+    from PIL import Image, UnidentifiedImageError  # slow to import
 
     try:
         with warnings.catch_warnings():
@@ -35,7 +35,7 @@ def read_levels(path: Path) -> tuple[Levels, int, NDArray[np.bool_] | None]:
         raise
     except Image.DecompressionBombError:
         raise InvalidInputError(f"has more than {MAX_PIXELS} pixels, the limit") from None
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise InvalidInputError("is not an image; save it as PGM, PNG or BMP") from None
     except (OSError, ValueError, SyntaxError, EOFError) as error:
         raise InvalidInputError(f"cannot be read: {reason(error)}") from None

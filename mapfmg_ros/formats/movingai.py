@@ -83,6 +83,6 @@ def _scenario_row(number: int, line: str) -> ScenarioRow:
             )
         with within("each size and coordinate"):
             width, height, x0, y0, x1, y1 = (as_whole(part) for part in parts[-7:-1])
-        if not (0 <= min(x0, y0, x1, y1) and max(x0, x1) < width and max(y0, y1) < height):
+        if not (min(x0, y0, x1, y1) >= 0 and max(x0, x1) < width and max(y0, y1) < height):
             raise InvalidInputError(f"the start or goal is off the map of {width} x {height} cells")
         return ScenarioRow(" ".join(parts[1:-7]), (x0, y0), (x1, y1))

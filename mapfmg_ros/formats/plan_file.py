@@ -1,12 +1,11 @@
 """Plan files, in JSON."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 from ..model.errors import InvalidInputError
 from ..model.plan import PLAN_VERSION, Plan, RobotPlan, Status, Visit
-from ..model.task import Place
 from .document import load_json
 from .fields import Fields, as_list, as_number, as_text, as_whole, brief, suggest
 from .files import PathLike, within, write_whole
@@ -90,7 +89,7 @@ def _visit(fields: Fields) -> Visit:
     )
 
 
-def _place(value: Any, depth: int = 0) -> Place:
+def _place(value: Any, depth: int = 0) -> Hashable:
     """A point, or a networkx node that JSON can hold."""
     if isinstance(value, str | int | float):
         return value

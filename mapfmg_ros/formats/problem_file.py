@@ -50,7 +50,7 @@ def problem_from_dict(data: Mapping[str, Any], base_dir: PathLike = ".") -> Prob
     )
 
 
-def load_map(  # noqa: PLR0913 - one keyword for each key of a problem file
+def load_map(
     path: PathLike,
     *,
     robot_radius: float = 0.0,
