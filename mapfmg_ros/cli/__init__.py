@@ -1,0 +1,1 @@
+"""The `mapfmg` command, with one module for each of its commands."""

@@ -1,0 +1,35 @@
+"""The entry point of `mapfmg`."""
+
+import warnings
+
+import typer
+
+from ..model.errors import InvalidInputError
+from .demo import demo
+from .plan import plan
+from .terminal import EXIT_INVALID, print_error, print_warning
+from .validate import validate
+
+app = typer.Typer(
+    help="Collision-free plans for robot fleets in which each robot has many goals.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (plan, validate, demo):
+    app.command()(command)
+
+
+def main() -> None:
+    warnings.showwarning = print_warning
+    try:
+        app(prog_name="mapfmg")
+    except InvalidInputError as error:
+        print_error(str(error))
+        raise SystemExit(EXIT_INVALID) from None
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,88 @@
+"""`mapfmg plan`: solve a problem file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..formats.files import check_writable
+from ..formats.plan_file import save_plan
+from ..formats.problem_file import load_problem
+from ..model.errors import InvalidInputError
+from ..model.plan import Plan, RobotPlan, Status
+from ..solvers.solve import SOLVERS, solve
+from .terminal import (
+    EXIT_FAILED,
+    EXIT_INVALID,
+    cancel_on_interrupt,
+    live_progress,
+    print_error,
+    printable,
+)
+
+_ROBOTS_SHOWN = 20
+
+
+def plan(
+    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="A YAML or JSON problem file.")],
+    solver: Annotated[str, typer.Option(metavar="|".join(SOLVERS), help="The solver.")] = "auto",
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds to search.")] = 5.0,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seeds random choices.")] = 0,
+    output: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write the result here, as JSON.")
+    ] = None,
+) -> None:
+    """Plan collision-free paths through every robot's goals.
+
+    Exits with 0 when there is a plan, 1 when there is none, and 2 for invalid input.
+    Ctrl-C ends the search with the best plan so far.
+    """
+    if output is not None:
+        _check_output(output, problem)
+    result = _solve_file(problem, solver, time_limit, seed)
+    if output is not None:
+        save_plan(result, output)
+    if result.status is Status.INVALID:
+        print_error(result.message)
+        raise typer.Exit(EXIT_INVALID)
+    for line in _summary(result):
+        print(printable(line))
+    if not result.found:
+        raise typer.Exit(EXIT_FAILED)
+
+
+def _check_output(output: str, problem: str) -> None:
+    """Refuse before the search, whose result would otherwise be lost."""
+    check_writable(output)
+    if Path(output).resolve() == Path(problem).resolve():
+        raise InvalidInputError(f"{output}: --output would overwrite the problem file")
+
+
+def _solve_file(path: str, solver: str, time_limit: float, seed: int) -> Plan:
+    try:
+        problem = load_problem(path)
+    except InvalidInputError as error:
+        return Plan(status=Status.INVALID, message=str(error), solver=solver)
+    with cancel_on_interrupt() as cancel, live_progress(time_limit) as on_progress:
+        return solve(problem, solver, time_limit, seed, on_progress=on_progress, cancel=cancel)
+
+
+def _summary(result: Plan) -> list[str]:
+    effort = f"({result.solver}, {result.seconds:.2f} s)"
+    if not result.found:
+        return [f"{result.status}: {result.message} {effort}"]
+    lines = [
+        f"{result.status}: cost {result.cost}, lower bound {result.lower_bound}, "
+        f"makespan {result.makespan} {effort}"
+    ]
+    if result.message and result.status is not Status.OPTIMAL:
+        lines.append(result.message)
+    lines += [_robot_line(robot) for robot in result.robots[:_ROBOTS_SHOWN]]
+    if len(result.robots) > _ROBOTS_SHOWN:
+        lines.append(f"  and {len(result.robots) - _ROBOTS_SHOWN} more robots")
+    return lines
+
+
+def _robot_line(robot: RobotPlan) -> str:
+    visits = [f"{v.label or f'goal {v.goal}'} at step {v.step}" for v in robot.visits]
+    return f"  {robot.name}: cost {robot.cost}; {', '.join(visits) or 'no goals'}"

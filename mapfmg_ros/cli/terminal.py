@@ -1,0 +1,64 @@
+"""What the commands share: exit codes, messages, live progress and Ctrl-C."""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ..model.plan import Progress
+
+EXIT_FAILED = 1
+EXIT_INVALID = 2
+
+
+def printable(text: str) -> str:
+    """Text from a file, without the control characters that a terminal would obey."""
+    shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+    encoding = sys.stdout.encoding or "utf-8"
+    return shown.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def print_error(message: str) -> None:
+    print(f"error: {printable(message)}", file=sys.stderr)
+
+
+def print_warning(message: Warning | str, *_where: object, **_more: object) -> None:
+    """Stands in for `warnings.showwarning`, whose source lines mean nothing to a user."""
+    print(f"warning: {printable(str(message))}", file=sys.stderr)
+
+
+@contextmanager
+def cancel_on_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event, and a second interrupts as usual."""
+    cancel = threading.Event()
+
+    def on_interrupt(*_signal: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        cancel.set()
+
+    before = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield cancel
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def live_progress(time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
+    """A callback that shows a search on the terminal, or None when there is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import console, progress  # slow to import
+
+    columns = (progress.SpinnerColumn(), progress.TimeElapsedColumn(), "{task.description}")
+    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+        prefix = f"searching for up to {time_limit:g} s (Ctrl-C stops)"
+        task = bar.add_task(prefix, total=None)
+
+        def show(state: Progress) -> None:
+            best = "no plan yet" if state.cost is None else f"cost {state.cost}"
+            bar.update(task, description=f"{prefix}: {best}, lower bound {state.lower_bound}")
+
+        yield show
