@@ -20,7 +20,7 @@ ISOLATED := env -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH \
 
 setup:
 	@mkdir -p $(PREFIX)
-	@flock $(PREFIX)/.lock $(MAKE) --no-print-directory --silent $(PREFIX)/.kernels
+	@flock $(PREFIX)/.lock $(MAKE) --no-print-directory --silent $(PREFIX)/.kernels $(PREFIX)/.links
 
 demo: setup
 	$(BIN)/mapfmg demo
@@ -59,8 +59,12 @@ $(PREFIX)/.interfaces: $(INTERFACES) $(PREFIX)/.requirements
 	$(ISOLATED) cmake --install $(BUILD) >/dev/null
 	mv $@.begun $@
 
-$(PREFIX)/.kernels: $(KERNELS) $(wildcard mapfmg_ros/kernels) $(PREFIX)/.interfaces
+$(PREFIX)/.kernels: $(KERNELS) mapfmg_ros/kernels $(PREFIX)/.interfaces
 	touch $@.begun
-	$(ISOLATED) cmake --build $(BUILD) --target kernels
+	$(ISOLATED) cmake --build $(BUILD) --target _kernels
 	$(ISOLATED) cmake --install $(BUILD) --component kernels >/dev/null
 	mv $@.begun $@
+
+$(PREFIX)/.links: launch config $(PREFIX)/.interfaces
+	$(ISOLATED) cmake --install $(BUILD) --component links >/dev/null
+	touch $@

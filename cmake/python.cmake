@@ -5,10 +5,8 @@ if(MAPFMG_DEVELOP)
   file(WRITE ${PROJECT_BINARY_DIR}/${PROJECT_NAME}.pth
     "import sys; sys.path.insert(0, r'''${PROJECT_SOURCE_DIR}''')\n")
   install(FILES ${PROJECT_BINARY_DIR}/${PROJECT_NAME}.pth DESTINATION ${PYTHON_INSTALL_DIR})
-  foreach(folder launch config)
-    install(CODE "file(CREATE_LINK \"${PROJECT_SOURCE_DIR}/${folder}\"
-      \"${CMAKE_INSTALL_PREFIX}/share/${PROJECT_NAME}/${folder}\" SYMBOLIC)")
-  endforeach()
+  install(CODE "set(checkout \"${PROJECT_SOURCE_DIR}\")" COMPONENT links)
+  install(SCRIPT cmake/links.cmake COMPONENT links)
 else()
   # rosidl has installed this package already, so ament_python_install_package would clash.
   install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}

@@ -33,7 +33,7 @@ def headings(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float
 def serialized_path(header: Header, robot: RobotPlan, step_duration: float) -> bytes:
     """A nav_msgs/Path in its wire format, since rclpy takes 20 microseconds to build a pose."""
     x, y = np.asarray(robot.x), np.asarray(robot.y)
-    frame = header.frame_id.encode() + b"\0"
+    frame: bytes = header.frame_id.encode() + b"\0"
     name = _number(len(frame)) + frame + bytes(-len(frame) % 4)
     head = _number(header.stamp.sec) + _number(header.stamp.nanosec) + name + _number(len(x))
 
