@@ -1,6 +1,7 @@
 """The 4-connected graph on which a disc can drive over a map, and how points snap to it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -105,6 +106,12 @@ class Lattice(Graph):
             f"the robot fits, but a door or aisle on the way is too narrow for cell_size "
             f"{self.cell_size:g}; try a smaller cell_size or robot_radius"
         )
+
+    def following_rule(self, asked: bool | None) -> bool:
+        following = super().following_rule(self.options.following if asked is None else asked)
+        # The options refuse a cell on which discs would touch under this rule.
+        replace(self.options, following=following, cell_size=self.cell_size)
+        return following
 
     @cached_property
     def _components(self) -> NDArray[np.intp]:

@@ -59,6 +59,10 @@ class Graph(ABC):
         """A hint at why no path joins two vertices, or nothing."""
         return ""
 
+    def following_rule(self, asked: bool | None) -> bool:
+        """The rule that holds for a problem which asks for this one, or for the default."""
+        return self.robot_radius == 0 if asked is None else asked
+
     def without(self: _GraphT, obstacles: Sequence[Place]) -> _GraphT:
         """This graph with obstacles on it. Vertices keep their numbers."""
         if len(obstacles) == 0:

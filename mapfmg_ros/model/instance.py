@@ -53,8 +53,7 @@ def resolve(problem: Problem) -> Instance:
         _job(graph, task, start, problem.step_duration)
         for task, start in zip(problem.robots, starts, strict=True)
     )
-    following = graph.robot_radius == 0 if problem.following is None else problem.following
-    return Instance(graph, jobs, following)
+    return Instance(graph, jobs, graph.following_rule(problem.following))
 
 
 def describe_goal(job: Job, index: int) -> str:
