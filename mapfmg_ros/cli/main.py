@@ -5,6 +5,7 @@ import warnings
 import typer
 
 from ..model.errors import InvalidInputError
+from .bench import bench
 from .demo import demo
 from .plan import plan
 from .terminal import EXIT_INVALID, print_error, print_warning
@@ -18,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (plan, validate, demo):
+for command in (plan, validate, bench, demo):
     app.command()(command)
 
 

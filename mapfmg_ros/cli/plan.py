@@ -1,4 +1,4 @@
-"""`mapfmg plan`: solve a problem file."""
+"""`mapfmg plan`: solve a problem file, or a MovingAI scenario."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,10 +7,10 @@ import typer
 
 from ..formats.files import check_writable
 from ..formats.plan_file import save_plan
-from ..formats.problem_file import load_problem
 from ..model.errors import InvalidInputError
 from ..model.plan import Plan, RobotPlan, Status
 from ..solvers.solve import SOLVERS, solve
+from . import options
 from .terminal import (
     EXIT_FAILED,
     EXIT_INVALID,
@@ -24,13 +24,20 @@ _ROBOTS_SHOWN = 20
 
 
 def plan(
-    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="A YAML or JSON problem file.")],
+    problem: options.ProblemFile,
     solver: Annotated[str, typer.Option(metavar="|".join(SOLVERS), help="The solver.")] = "auto",
-    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds to search.")] = 5.0,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seeds random choices.")] = 0,
+    time_limit: options.TimeLimit = 5.0,
+    memory_limit: options.MemoryLimit = 2000.0,
+    seed: options.Seed = 0,
+    sat_backend: options.SatBackend = "",
     output: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write the result here, as JSON.")
     ] = None,
+    scen: options.Scen = None,
+    robots: options.Robots = None,
+    goals: options.Goals = None,
+    finish: options.Finish = None,
+    following: options.Following = None,
 ) -> None:
     """Plan collision-free paths through every robot's goals.
 
@@ -38,8 +45,23 @@ def plan(
     Ctrl-C ends the search with the best plan so far.
     """
     if output is not None:
-        _check_output(output, problem)
-    result = _solve_file(problem, solver, time_limit, seed)
+        _check_output(output, {"problem": problem, "scenario": scen})
+    try:
+        stated = options.read_problem(problem, scen, robots, goals, finish, following)
+    except InvalidInputError as error:
+        result = Plan(status=Status.INVALID, message=str(error), solver=solver)
+    else:
+        with cancel_on_interrupt() as cancel, live_progress(time_limit) as on_progress:
+            result = solve(
+                stated,
+                solver,
+                time_limit,
+                seed,
+                memory_limit=memory_limit,
+                sat_backend=sat_backend,
+                on_progress=on_progress,
+                cancel=cancel,
+            )
     if output is not None:
         save_plan(result, output)
     if result.status is Status.INVALID:
@@ -51,20 +73,12 @@ def plan(
         raise typer.Exit(EXIT_FAILED)
 
 
-def _check_output(output: str, problem: str) -> None:
+def _check_output(output: str, inputs: dict[str, str | None]) -> None:
     """Refuse before the search, whose result would otherwise be lost."""
     check_writable(output)
-    if Path(output).resolve() == Path(problem).resolve():
-        raise InvalidInputError(f"{output}: --output would overwrite the problem file")
-
-
-def _solve_file(path: str, solver: str, time_limit: float, seed: int) -> Plan:
-    try:
-        problem = load_problem(path)
-    except InvalidInputError as error:
-        return Plan(status=Status.INVALID, message=str(error), solver=solver)
-    with cancel_on_interrupt() as cancel, live_progress(time_limit) as on_progress:
-        return solve(problem, solver, time_limit, seed, on_progress=on_progress, cancel=cancel)
+    for kind, path in inputs.items():
+        if path is not None and Path(output).resolve() == Path(path).resolve():
+            raise InvalidInputError(f"{output}: --output would overwrite the {kind} file")
 
 
 def _summary(result: Plan) -> list[str]:

@@ -10,6 +10,7 @@ from ..model.plan import Progress
 
 EXIT_FAILED = 1
 EXIT_INVALID = 2
+EXIT_INTERRUPTED = 130
 
 
 def printable(text: str) -> str:

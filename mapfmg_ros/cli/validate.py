@@ -6,21 +6,27 @@ import typer
 
 from ..formats.files import within
 from ..formats.plan_file import load_plan
-from ..formats.problem_file import load_problem
 from ..model import validator
 from ..model.instance import resolve
+from . import options
 from .terminal import EXIT_FAILED, printable
 
 
 def validate(
-    problem: Annotated[str, typer.Argument(metavar="PROBLEM", help="A YAML or JSON problem file.")],
+    problem: options.ProblemFile,
     plan: Annotated[str, typer.Argument(metavar="PLAN", help="A JSON plan file.")],
+    scen: options.Scen = None,
+    robots: options.Robots = None,
+    goals: options.Goals = None,
+    finish: options.Finish = None,
+    following: options.Following = None,
 ) -> None:
     """Check that a plan obeys every rule of a problem.
 
     Exits with 0 when it does, 1 when it does not, and 2 for invalid input.
     """
-    stated, result = load_problem(problem), load_plan(plan)
+    stated = options.read_problem(problem, scen, robots, goals, finish, following)
+    result = load_plan(plan)
     with within(problem):
         resolve(stated)  # a wrong problem is not the plan's fault
     if result.found:

@@ -1,0 +1,1 @@
+"""Benchmarks on MovingAI maps: what to run, running it, and keeping the results."""

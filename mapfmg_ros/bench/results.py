@@ -1,0 +1,111 @@
+"""The CSV of results. Each row is on disk before the next run starts."""
+
+import csv
+import io
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..formats.files import check_writable, reason, within
+from ..model.errors import InvalidInputError
+from .protocol import Result, Run
+
+
+def _flag(text: str) -> bool:
+    if text.lower() not in ("true", "false"):
+        raise ValueError(f"{text!r} is neither true nor false")
+    return text.lower() == "true"
+
+
+def _optional(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    return lambda text: read(text) if text else None
+
+
+_SETTINGS: dict[str, Callable[[str], Any]] = {
+    "map": str,
+    "scenario": int,
+    "robots": int,
+    "goals": int,
+    "finish": str,
+    "following": _flag,
+    "solver": str,
+    "sat_backend": str,
+    "seed": int,
+    "time_limit": float,
+    "memory_limit": float,
+}
+_FIGURES: dict[str, Callable[[str], Any]] = {
+    "status": str,
+    "cost": _optional(int),
+    "lower_bound": _optional(int),
+    "seconds": _optional(float),
+    "peak_mb": _optional(float),
+    "message": str,
+}
+COLUMNS = (*_SETTINGS, "status", "cost", "lower_bound", "gap", "seconds", "peak_mb", "message")
+
+
+class ResultsFile:
+    """Columns are found by name, so a file that has more of them can still be added to."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.results: dict[Run, Result] = {}
+        self._columns = list(COLUMNS)
+        check_writable(path)
+        with within(path):
+            try:
+                self._resume()
+            except (OSError, UnicodeError, csv.Error) as error:
+                raise InvalidInputError(f"cannot be used: {reason(error)}") from None
+
+    def add(self, run: Run, result: Result) -> None:
+        row = asdict(run) | asdict(result)
+        row["following"] = str(run.following).lower()
+        row["gap"] = None if result.gap is None else round(result.gap, 6)
+        row["message"] = " ".join(result.message.split())  # a row is one line
+        try:
+            self._append(_line(row.get(column) for column in self._columns))
+        except OSError as error:
+            raise InvalidInputError(f"{self.path}: cannot be written: {reason(error)}") from None
+        self.results[run] = result
+
+    def _resume(self) -> None:
+        content, header = self.path.read_bytes() if self.path.exists() else b"", _line(COLUMNS)
+        if header.startswith(content):
+            self._append(header[len(content) :])
+            return
+        whole = content[: content.rfind(b"\n") + 1]
+        reader = csv.DictReader(io.StringIO(whole.decode("utf-8-sig"), newline=None))
+        self._columns = list(reader.fieldnames or ())
+        if missing := [column for column in COLUMNS if column not in self._columns]:
+            raise InvalidInputError(f"has no column {missing[0]!r}; choose another --output")
+        for row in reader:
+            with within(f"line {reader.line_num}"):
+                if None in row or None in row.values():
+                    raise InvalidInputError(f"does not have {len(self._columns)} fields")
+                self.results[Run(**_read(row, _SETTINGS))] = Result(**_read(row, _FIGURES))
+        if whole != content:
+            os.truncate(self.path, len(whole))  # a torn last line, whose run is made again
+
+    def _append(self, data: bytes) -> None:
+        with self.path.open("ab") as file:
+            file.write(data)
+
+
+def _line(values: Iterable[object]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(values)
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+def _read(row: dict[str, str], readers: dict[str, Callable[[str], Any]]) -> dict[str, Any]:
+    values = {}
+    for column, read in readers.items():
+        try:
+            values[column] = read(row[column])
+        except ValueError:
+            raise InvalidInputError(f"{column} cannot be {row[column]!r}") from None
+    return values

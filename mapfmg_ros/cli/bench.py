@@ -1,0 +1,142 @@
+"""`mapfmg bench`: sweep solvers, robots and goals over MovingAI maps."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..bench.protocol import Collection, Run
+from ..bench.results import ResultsFile
+from ..bench.runner import run_solver
+from ..bench.sweep import Series, sweep
+from ..formats.files import reason
+from ..formats.movingai import read_scenario
+from ..model.errors import InvalidInputError
+from ..model.limits import MAX_GOALS, MAX_ROBOTS, MAX_TIME_LIMIT
+from ..model.task import FINISH_RULES
+from ..solvers.smt.backends import DEFAULT_SAT_BACKEND, SAT_BACKENDS
+from ..solvers.solve import SOLVERS
+from .bench_output import print_run, print_summary, write_plots
+from .options import MemoryLimit, SatBackend, Seed, TimeLimit, check_choice, names, numbers
+from .terminal import EXIT_FAILED, EXIT_INTERRUPTED, print_error, print_warning, printable
+
+_MOST_SCENARIOS = 10_000
+_FAULTS = ("crashed", "hung", "wrong", "invalid")
+
+
+def bench(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="Holds .map and .scen files, at any depth.")
+    ],
+    maps: Annotated[
+        str | None, typer.Option(metavar="LIST", help="Names without .map; all by default.")
+    ] = None,
+    solvers: Annotated[str, typer.Option(metavar="LIST", help="Solvers.")] = "hcbs,smt-hcbs",
+    robots: Annotated[str, typer.Option(metavar="LIST", help="Fleet sizes.")] = "2-20:2",
+    goals: Annotated[str, typer.Option(metavar="LIST", help="Goals a robot.")] = "1,2,4,8",
+    scenarios: Annotated[str, typer.Option(metavar="LIST", help="Scenario numbers.")] = "1-5",
+    time_limit: TimeLimit = 5.0,
+    memory_limit: MemoryLimit = 2000.0,
+    finish: Annotated[
+        str, typer.Option(metavar="|".join(FINISH_RULES), help="Where robots end.")
+    ] = "goal",
+    following: Annotated[
+        bool, typer.Option(help="May a robot enter a cell as another leaves it?")
+    ] = True,
+    seed: Seed = 0,
+    sat_backend: SatBackend = "",
+    skip_larger: Annotated[
+        bool, typer.Option(help="End a series at a fleet that is solved on no scenario.")
+    ] = True,
+    output: Annotated[
+        Path, typer.Option(metavar="DIR", help="For results.csv and the plots.")
+    ] = Path("bench-results"),
+) -> None:
+    """Measure solvers on MovingAI maps. The same command resumes an interrupted sweep.
+
+    A LIST has commas, and numbers may be ranges: 1,2,4 or 1-5 or, in steps, 10-50:10.
+    Exits with 1 if a run crashed, hung, was refused or gave a wrong plan, and 2 for invalid input.
+    """
+    common = Run(
+        map="",
+        scenario=0,
+        robots=0,
+        goals=0,
+        finish=finish,
+        following=following,
+        solver="",
+        sat_backend=sat_backend or DEFAULT_SAT_BACKEND,
+        seed=seed,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+    )
+    _check_settings(common, names(solvers))
+    fleets = numbers("--robots", robots, MAX_ROBOTS)
+    goal_counts = numbers("--goals", goals, MAX_GOALS)
+    chosen = numbers("--scenarios", scenarios, _MOST_SCENARIOS)
+    collection, all_series = Collection(folder), []
+    for name in collection.maps if maps is None else names(maps):
+        largest = replace(common, map=name, robots=1, goals=goal_counts[-1])
+        possible = _possible_fleets(collection, largest, fleets, chosen)
+        all_series += [
+            Series(_for_solver(replace(common, map=name, goals=count), solver), possible, chosen)
+            for count in goal_counts
+            for solver in names(solvers)
+            if possible
+        ]
+    if not all_series:
+        raise InvalidInputError("--robots: every fleet is larger than the scenarios allow")
+    _run(collection, all_series, skip_larger, output)
+
+
+def _check_settings(common: Run, solvers: list[str]) -> None:
+    for solver in solvers:
+        check_choice("--solvers", solver, SOLVERS)
+    check_choice("--finish", common.finish, FINISH_RULES)
+    check_choice("--sat-backend", common.sat_backend, SAT_BACKENDS)
+    if not 0 < common.time_limit <= MAX_TIME_LIMIT:
+        raise InvalidInputError(f"--time-limit must be above 0 and at most {MAX_TIME_LIMIT:g} s")
+    if not 0 < common.memory_limit < math.inf:
+        raise InvalidInputError("--memory-limit must be a number above 0 MB")
+
+
+def _for_solver(run: Run, solver: str) -> Run:
+    """Other solvers' rows are shared between SAT back ends."""
+    return replace(run, solver=solver, sat_backend=run.sat_backend if solver == "smt-hcbs" else "")
+
+
+def _possible_fleets(
+    collection: Collection, run: Run, fleets: list[int], scenarios: list[int]
+) -> list[int]:
+    """Reads every file, so that a bad one is found before the sweep and not an hour into it."""
+    for scenario in scenarios:
+        collection.problem(replace(run, scenario=scenario))
+    rows = min(len(read_scenario(collection.scenario_file(run.map, n))) for n in scenarios)
+    if fleets[-1] > rows:
+        print_warning(f"{run.map}: leaving out fleets above {rows}, the rows of its scenarios")
+    return [robots for robots in fleets if robots <= rows]
+
+
+def _run(collection: Collection, all_series: list[Series], skip_larger: bool, output: Path) -> None:
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InvalidInputError(f"{output}: cannot be made a folder: {reason(error)}") from None
+    file = ResultsFile(output / "results.csv")
+    try:
+        sweep(all_series, partial(run_solver, collection), file, skip_larger, print_run)
+    except KeyboardInterrupt:
+        print_summary(all_series)
+        print(printable(f"interrupted: the same command resumes from {file.path}"))
+        raise typer.Exit(EXIT_INTERRUPTED) from None
+    print_summary(all_series)
+    written = [file.path, *write_plots(all_series, output)]
+    print(printable(f"wrote {', '.join(map(str, written))}"))
+    runs = [run for s in all_series for point in s.points for run in s.runs(point.robots)]
+    if faults := [file.results[run] for run in runs if file.results[run].status in _FAULTS]:
+        first = f"{faults[0].status}: {faults[0].message}"
+        print_error(f"{len(faults)} of {len(runs)} runs failed. The first is {first}")
+        raise typer.Exit(EXIT_FAILED)

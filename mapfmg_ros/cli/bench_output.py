@@ -1,0 +1,63 @@
+"""What `mapfmg bench` shows: progress, the summary and the plots."""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from ..bench.protocol import Result, Run
+from ..bench.sweep import Point, Series
+from ..formats.files import write_whole
+from .terminal import print_warning, printable
+
+_ROW = "  {:>6}  {:>6}  {:>8}  {:>8}  {:>6}"
+
+
+def print_run(done: int, total: int, run: Run, result: Result) -> None:
+    what = f"{_panel(run)}, {run.solver}, {run.robots} robots, scenario {run.scenario}"
+    took = "" if result.seconds is None else f", {result.seconds:.2f} s"
+    print(printable(f"[{done}/{total}] {what}: {result.status}{took}"), file=sys.stderr)
+
+
+def print_summary(all_series: Sequence[Series]) -> None:
+    for series in all_series:
+        if not series.points:
+            continue
+        print(
+            printable(f"{_panel(series.settings)}, {series.settings.solver}: reach {series.reach}")
+        )
+        print(_ROW.format("robots", "solved", "median s", "mean gap", "max MB"))
+        for point in series.points:
+            figures = (point.median_seconds, ".3f"), (point.mean_gap, ".2%"), (point.peak_mb, ".0f")
+            shown = ["-" if value is None else format(value, style) for value, style in figures]
+            print(_ROW.format(point.robots, f"{point.solved}/{point.runs}", *shown))
+
+
+def write_plots(all_series: Sequence[Series], folder: Path) -> list[Path]:
+    try:
+        from ..report.plots import runtime_plot, success_plot
+    except ImportError as error:
+        print_warning(f"no plots ({error}): install matplotlib and run the same command again")
+        return []
+    run = all_series[0].settings
+    title = f"finish: {run.finish}, following: {str(run.following).lower()}, {run.time_limit:g} s"
+    success, runtime = folder / "success.png", folder / "runtime.png"
+    write_whole(
+        success, success_plot(_panels(all_series, lambda p: 100 * p.solved / p.runs), title)
+    )
+    seconds = _panels(all_series, lambda p: p.median_seconds)
+    write_whole(runtime, runtime_plot(seconds, title, run.time_limit))
+    return [success, runtime]
+
+
+def _panel(run: Run) -> str:
+    return f"{run.map}, {run.goals} goal{'s' if run.goals > 1 else ''}"
+
+
+def _panels(
+    all_series: Sequence[Series], figure: Callable[[Point], float | None]
+) -> dict[str, dict[str, list[tuple[int, float | None]]]]:
+    panels: dict[str, dict[str, list[tuple[int, float | None]]]] = {}
+    for series in all_series:
+        curve = [(point.robots, figure(point)) for point in series.points]
+        panels.setdefault(_panel(series.settings), {})[series.settings.solver] = curve
+    return panels

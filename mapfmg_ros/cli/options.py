@@ -1,0 +1,81 @@
+"""Options that several commands take, and lists such as `1-5,10-50:10`."""
+
+import re
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from ..formats.problem_file import load_problem
+from ..formats.scenario_problem import scenario_problem
+from ..model.errors import InvalidInputError
+from ..model.problem import Problem
+from ..model.task import FINISH_RULES
+
+ProblemFile = Annotated[
+    str, typer.Argument(metavar="PROBLEM", help="A YAML or JSON problem file, or a MovingAI .map.")
+]
+Scen = Annotated[str | None, typer.Option(metavar="FILE", help="The scenario for a .map.")]
+Robots = Annotated[int | None, typer.Option(metavar="N", help="With --scen: how many robots.")]
+Goals = Annotated[
+    int | None, typer.Option(metavar="K", help="With --scen: goals a robot, 1 by default.")
+]
+Finish = Annotated[
+    str | None, typer.Option(metavar="|".join(FINISH_RULES), help="With --scen: goal by default.")
+]
+Following = Annotated[
+    bool | None,
+    typer.Option(
+        "--following/--no-following",
+        help="With --scen: may a robot enter a cell as another leaves it? By default it may.",
+    ),
+]
+TimeLimit = Annotated[float, typer.Option(metavar="S", help="Seconds for one search.")]
+MemoryLimit = Annotated[float, typer.Option(metavar="MB", help="Megabytes for one search.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seeds random choices.")]
+SatBackend = Annotated[str, typer.Option(metavar="NAME", help="The SAT solver of smt-hcbs.")]
+
+_RANGE = re.compile(r"(\d{1,9})(?:-(\d{1,9})(?::(\d{1,9}))?)?", re.ASCII)
+
+
+def read_problem(
+    path: str,
+    scen: str | None,
+    robots: int | None,
+    goals: int | None,
+    finish: str | None,
+    following: bool | None,
+) -> Problem:
+    if path.lower().endswith(".map"):
+        if scen is None or robots is None:
+            raise InvalidInputError(f"{path}: a .map needs --scen and --robots")
+        goals, finish = 1 if goals is None else goals, "goal" if finish is None else finish
+        return scenario_problem(path, scen, robots, goals, finish, following is not False)
+    if any(option is not None for option in (scen, robots, goals, finish, following)):
+        raise InvalidInputError(
+            f"{path}: --scen, --robots, --goals, --finish and --following are for a .map only"
+        )
+    return load_problem(path)
+
+
+def names(text: str) -> list[str]:
+    return list(dict.fromkeys(name.strip() for name in text.split(",")))
+
+
+def check_choice(option: str, name: str, choices: Sequence[str]) -> None:
+    if name not in choices:
+        raise InvalidInputError(f"{option}: there is no {name!r}; choose {', '.join(choices)}")
+
+
+def numbers(option: str, text: str, most: int) -> list[int]:
+    """In rising order, each once."""
+    found: set[int] = set()
+    for part in names(text):
+        match = _RANGE.fullmatch(part)
+        if not match:
+            raise InvalidInputError(f"{option}: {part!r} is not like 8, 1-5 or 10-50:10")
+        first, last, step = int(match[1]), int(match[2] or match[1]), int(match[3] or 1)
+        if not (1 <= first <= last <= most and step):
+            raise InvalidInputError(f"{option}: {part!r} must count upwards within 1 to {most}")
+        found.update(range(first, last + 1, step))
+    return sorted(found)
