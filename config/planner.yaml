@@ -14,6 +14,7 @@
 
     # The search
     solver: auto            # for requests that name none
+    sat_backend: ""         # the SAT solver of smt-hcbs, such as cadical195; empty is the default
     time_limit: 5.0         # seconds, for requests that give none
     memory_limit: 2000.0    # megabytes for one search
     seed: 0

@@ -132,6 +132,7 @@ def _job(request: Any, settings: dict[str, Any], world: World, deadline: float) 
         blocked=[(point.x, point.y) for point in request.blocked],
         step_duration=float(settings["step_duration"]),
         solver=request.solver or settings["solver"],
+        sat_backend=settings["sat_backend"],
         seed=settings["seed"],
         memory_limit=float(settings["memory_limit"]),
         deadline=deadline,

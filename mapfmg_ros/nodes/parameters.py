@@ -15,6 +15,7 @@ from rclpy.parameter import Parameter
 from ..maps.lattice import LatticeOptions
 from ..model.graph import is_number
 from ..model.limits import MAX_TIME_LIMIT
+from ..solvers.smt.backends import SAT_BACKENDS
 from ..solvers.solve import SOLVERS
 
 
@@ -28,7 +29,7 @@ class Setting:
 
     def expectation(self) -> str:
         if self.bounds is None:
-            return "one of " + ", ".join(str(choice).lower() for choice in self.choices)
+            return "one of " + ", ".join(str(choice).lower() or '""' for choice in self.choices)
         kind = "a number" if isinstance(self.default, float) else "a whole number"
         return f"{kind} from {self.bounds[0]} to {self.bounds[1]}"
 
@@ -70,6 +71,9 @@ SETTINGS = {
     "occupied_threshold": Setting(65, "Pixels of this value or more block.", (1, 100)),
     "step_duration": Setting(1.0, "Seconds that one step takes.", (0.001, 3600.0)),
     "solver": Setting("auto", "For requests that name none.", choices=tuple(SOLVERS)),
+    "sat_backend": Setting(
+        "", "The SAT solver of smt-hcbs. Empty is the default.", choices=("", *SAT_BACKENDS)
+    ),
     "time_limit": Setting(5.0, "Seconds, for requests that give none.", (0.001, MAX_TIME_LIMIT)),
     "memory_limit": Setting(2000.0, "Megabytes for one search.", (1.0, 1e6)),
     "seed": Setting(0, "Seeds the solver's random choices.", (0, 2**31 - 1)),

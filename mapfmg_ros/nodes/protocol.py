@@ -41,6 +41,7 @@ class Job:
     blocked: Sequence[Place]
     step_duration: float
     solver: str
+    sat_backend: str
     seed: int
     memory_limit: float
     deadline: float

@@ -5,6 +5,7 @@ import signal
 import threading
 import time
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import Any
@@ -19,6 +20,7 @@ from ..solvers.solve import solve
 from .protocol import Job, Outcome, Route, Signal, World
 
 _LATTICES_KEPT = 2  # so that a request with its own map does not push out the node's
+_PRELOADED = ("pysat.solvers", "pysat.card")  # or the first request would pay for them
 _LEAST_TIME = 0.01  # seconds, for a job that arrives with none left
 
 
@@ -33,6 +35,8 @@ class Search:
     def serve(self) -> None:
         """Answer jobs until the node goes away."""
         threading.Thread(target=self._listen, daemon=True).start()
+        for module in _PRELOADED:
+            import_module(module)
         self._send(Signal.READY)
         while True:
             try:
@@ -85,6 +89,7 @@ class Search:
             time_limit=max(job.deadline - time.monotonic(), _LEAST_TIME),
             seed=job.seed,
             memory_limit=job.memory_limit,
+            sat_backend=job.sat_backend,
             on_progress=self._send,
             cancel=self._cancel,
         )

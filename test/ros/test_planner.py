@@ -136,6 +136,21 @@ def test_the_plan_says_who_passes_first(client):
         assert left < step
 
 
+def test_smt_hcbs_is_chosen_by_the_request_or_by_the_parameter(client):
+    optimum = client.call(crossing(), solver="hcbs").cost
+    plans = [client.call(crossing(), solver="smt-hcbs")]
+    assert "sat_backend must be" in client.set_parameter("sat_backend", "best").reason
+    try:
+        assert client.set_parameter("solver", "smt-hcbs").successful
+        assert client.set_parameter("sat_backend", "cadical153").successful
+        plans.append(client.call(crossing()))
+    finally:
+        assert client.set_parameter("solver", "auto").successful
+        assert client.set_parameter("sat_backend", "").successful
+    for plan in plans:
+        assert (plan.status, plan.solver, plan.cost) == (FleetPlan.OPTIMAL, "smt-hcbs", optimum)
+
+
 def test_the_time_limit_ends_a_search(client):
     plan = client.call(crowd(), solver="hcbs", time_limit=0.3)
     assert plan.status in (FleetPlan.TIMEOUT, FleetPlan.FEASIBLE)
