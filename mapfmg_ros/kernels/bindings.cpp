@@ -24,10 +24,26 @@ std::vector<int> to_vector(const Ints& array) {
   return {array.data(), array.data() + array.size()};
 }
 
+py::tuple mdd_arrays(const Mdd& mdd) {
+  std::vector<int> steps, vertices, parents;
+  for (int step = 0; step <= mdd.depth(); ++step) steps.resize(mdd.layer_starts[step + 1], step);
+  for (size_t node = 0; node < mdd.states.size(); ++node) {
+    vertices.push_back(mdd.states[node].vertex);
+    parents.resize(mdd.child_starts[node + 1], node);
+  }
+  return py::make_tuple(to_array(steps), to_array(vertices), to_array(parents),
+                        to_array(mdd.child_list));
+}
+
 void bind_tours(py::module_& m) {
-  Class<Roadmap>(m, "Roadmap").def(py::init([](int size, const Ints& edges) {
-    return Roadmap(size, {edges.data(), edges.data() + edges.size() / 2 * 2});
-  }));
+  Class<Roadmap>(m, "Roadmap")
+      .def(py::init([](int size, const Ints& edges) {
+        return Roadmap(size, {edges.data(), edges.data() + edges.size() / 2 * 2});
+      }))
+      .def("neighbours", [](const Roadmap& roadmap, int vertex) {
+        const auto next = roadmap.neighbours(roadmap.checked(vertex));
+        return std::vector<int>(next.begin(), next.end());
+      });
   Class<Field>(m, "Field")
       .def(py::init<const Roadmap&, int>(), NoGil())
       .def("steps_from", [](const Field& field, int vertex) { return field.steps.at(vertex); });
@@ -90,7 +106,10 @@ void bind_searches(py::module_& m) {
   Class<Mdd>(m, "Mdd")
       .def_static("build", &Mdd::build, NoGil())
       .def("__len__", [](const Mdd& mdd) { return mdd.states.size(); })
-      .def("forces", &Mdd::forces);
+      .def("forces", &Mdd::forces)
+      .def("places_in",
+           [](const Mdd& mdd, const Mdd* other) { return to_array(mdd.places_in(other)); })
+      .def("arrays", &mdd_arrays);
   Class<JointSearch>(m, "JointSearch")
       .def(py::init<std::vector<TourPtr>, bool, Poll>())
       .def("run", &JointSearch::run, NoGil())

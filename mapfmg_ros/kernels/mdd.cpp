@@ -15,7 +15,7 @@ MddPtr prune(const Mdd& full, std::vector<char> alive) {
     for (int node = full.layer_starts[step]; node < full.layer_starts[step + 1]; ++node)
       if (alive[node]) kept.push_back(node);
     std::sort(kept.begin() + mdd->layer_starts.back(), kept.end(),
-              [&](int a, int b) { return full.states[a].vertex < full.states[b].vertex; });
+              [&](int a, int b) { return full.states[a].key() < full.states[b].key(); });
     mdd->layer_starts.push_back(kept.size());
   }
   for (size_t i = 0; i < kept.size(); ++i) number[kept[i]] = i;
@@ -31,20 +31,18 @@ MddPtr prune(const Mdd& full, std::vector<char> alive) {
 
 }  // namespace
 
-MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int depth, int max_nodes,
+MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int max_nodes,
                   const Poll& poll) {
   const BanIndex bans(constraints);
   Mdd full{{tour.start()}, {0, 1}, {0}, {}, tour.ends_anywhere()};
   thread_local FlatMap shared_numbers;
   FlatMap& numbers = shared_numbers;
-  for (int step = 1; step <= depth; ++step) {
+  for (int step = 1; step <= cost; ++step) {
     numbers.clear();
     for (int node = full.layer_starts[step - 1]; node < full.layer_starts[step]; ++node) {
       const State from = full.states[node];
       tour.successors(from, [&](State to) {
-        if (tour.remaining(to) > std::max(cost - step, 0) || (step >= cost && !tour.done(to)))
-          return;
-        if (!bans.allows(from.vertex, to, step)) return;
+        if (step + tour.remaining(to) > cost || !bans.allows(from.vertex, to, step)) return;
         int& number = numbers[to.key()];
         if (number < 0) number = full.states.size(), full.states.push_back(to);
         full.child_list.push_back(number);
@@ -57,10 +55,23 @@ MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int dept
   }
   full.child_starts.resize(full.states.size() + 1, full.child_list.size());
   std::vector<char> alive(full.states.size());
-  for (size_t node = full.layer_starts[depth]; node < alive.size(); ++node)
+  for (size_t node = full.layer_starts[cost]; node < alive.size(); ++node)
     alive[node] = tour.may_rest(full.states[node]) &&
                   (full.yields || bans.rest_from(full.states[node].vertex) <= cost);
   return prune(full, std::move(alive));
+}
+
+std::vector<int> Mdd::places_in(const Mdd* other) const {
+  std::vector<int> places(states.size(), -1);
+  for (int step = 0; other && step <= std::min(depth(), other->depth()); ++step) {
+    int theirs = other->layer_starts[step];
+    const int end = other->layer_starts[step + 1];
+    for (int node = layer_starts[step]; node < layer_starts[step + 1]; ++node) {
+      while (theirs < end && other->states[theirs].key() < states[node].key()) ++theirs;
+      if (theirs < end && other->states[theirs].key() == states[node].key()) places[node] = theirs;
+    }
+  }
+  return places;
 }
 
 }  // namespace mapfmg

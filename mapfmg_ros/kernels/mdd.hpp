@@ -8,8 +8,8 @@ namespace mapfmg {
 // It may hold more routes than the constraints allow, never fewer: it does not look past its last
 // layer. Every allowed way into one of its states lies within it.
 struct Mdd {
-  // Layers 0 to `depth`, at least `cost`. Null if that takes more than `max_nodes`.
-  static std::shared_ptr<Mdd> build(Tour& tour, const Constraints* constraints, int cost, int depth,
+  // Layers 0 to `cost`. Null if that takes more than `max_nodes`.
+  static std::shared_ptr<Mdd> build(Tour& tour, const Constraints* constraints, int cost,
                                     int max_nodes, const Poll& poll);
 
   int depth() const { return int(layer_starts.size()) - 2; }
@@ -26,7 +26,10 @@ struct Mdd {
     return all.size() && all.first->vertex == vertex && all.last[-1].vertex == vertex;
   }
 
-  std::vector<State> states;  // by step, then by vertex
+  // For each node, its number in another diagram of the same tour, or -1.
+  std::vector<int> places_in(const Mdd* other) const;
+
+  std::vector<State> states;  // by step, then by key, and so by vertex
   std::vector<int> layer_starts, child_starts, child_list;
   bool yields;  // past the last layer the robot may go anywhere; otherwise it stays
 };

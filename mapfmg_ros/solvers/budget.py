@@ -23,6 +23,7 @@ class Budget:
     def __init__(self, time_limit: float, memory_limit: float, cancel: Flag | None) -> None:
         self.time_limit, self.memory_limit = time_limit, memory_limit
         self.reserve = 0.0  # seconds kept back for writing out and checking the plan
+        self.helper: int | None = None  # a child process whose memory counts too
         self._cancel = cancel
         self._began = time.monotonic()
         self._memory_before = _resident_megabytes()
@@ -38,7 +39,8 @@ class Budget:
 
     @property
     def free_memory(self) -> float:
-        return self.memory_limit - (_resident_megabytes() - self._memory_before)
+        helper = _resident_megabytes(self.helper) if self.helper else 0.0
+        return self.memory_limit - (_resident_megabytes() - self._memory_before) - helper
 
     def check(self) -> None:
         elapsed = self.elapsed
@@ -58,9 +60,9 @@ class Budget:
             )
 
 
-def _resident_megabytes() -> float:
+def _resident_megabytes(process: int | str = "self") -> float:
     try:
-        pages = int(Path("/proc/self/statm").read_bytes().split()[1])
+        pages = int(Path(f"/proc/{process}/statm").read_bytes().split()[1])
     except OSError:  # not Linux: only the sizes known beforehand are held to the limit
         return 0.0
     return pages * os.sysconf("SC_PAGE_SIZE") / MEGABYTE

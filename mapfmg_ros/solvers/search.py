@@ -22,6 +22,7 @@ _SECONDS_PER_PLAN_STEP = 4e-7  # to write out and validate
 @dataclass(frozen=True)
 class Options:
     seed: int = 0
+    sat_backend: str = ""
 
 
 class Search:

@@ -16,9 +16,11 @@ from .assembly import robot_plans
 from .budget import Budget, Flag, OutOfBudgetError
 from .hcbs import hcbs
 from .search import Options, Search, Solver
+from .smt import smt_hcbs
+from .smt.backends import SAT_BACKENDS
 from .tours import InfeasibleError
 
-_SOLVERS: dict[str, Solver] = {"auto": hcbs, "hcbs": hcbs}
+_SOLVERS: dict[str, Solver] = {"auto": hcbs, "hcbs": hcbs, "smt-hcbs": smt_hcbs}
 SOLVERS = tuple(_SOLVERS)
 
 _PROGRESS_SECONDS = 0.1
@@ -31,6 +33,7 @@ def solve(
     seed: int = 0,
     *,
     memory_limit: float = 2000.0,
+    sat_backend: str = "",
     on_progress: Callable[[Progress], None] | None = None,
     cancel: Flag | None = None,
 ) -> Plan:
@@ -41,7 +44,7 @@ def solve(
     """
     budget = Budget(time_limit, memory_limit, cancel)
     try:
-        options = Options(seed)
+        options = Options(seed, sat_backend)
         _check_options(solver, budget, options)
         search = Search(resolve(problem), budget, options)
         plan = _run(_SOLVERS[solver], search, on_progress)
@@ -69,6 +72,10 @@ def _check_options(solver: str, budget: Budget, options: Options) -> None:
         raise InvalidInputError(f"memory_limit must be above 0 MB, not {budget.memory_limit!r}")
     if not isinstance(options.seed, Integral):
         raise InvalidInputError(f"seed must be a whole number, not {options.seed!r}")
+    if options.sat_backend not in ("", *SAT_BACKENDS):
+        raise InvalidInputError(
+            f"there is no sat_backend {options.sat_backend!r}; choose {', '.join(SAT_BACKENDS)}"
+        )
 
 
 def _run(solver: Solver, search: Search, on_progress: Callable[[Progress], None] | None) -> Plan:

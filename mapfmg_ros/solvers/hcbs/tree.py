@@ -112,7 +112,5 @@ class ConflictTree:
             tour, poll = self._search.tours[robot], self._search.budget.check
             if len(self._mdds) > 2000:
                 self._mdds.clear()
-            self._mdds[constraints] = Mdd.build(
-                tour, constraints, cost, cost, _MOST_MDD_NODES, poll
-            )
+            self._mdds[constraints] = Mdd.build(tour, constraints, cost, _MOST_MDD_NODES, poll)
         return self._mdds[constraints]
