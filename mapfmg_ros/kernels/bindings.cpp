@@ -7,6 +7,7 @@
 #include "joint.hpp"
 #include "mdd.hpp"
 #include "router.hpp"
+#include "stepper.hpp"
 
 namespace py = pybind11;
 using namespace py::literals;
@@ -51,6 +52,7 @@ void bind_tours(py::module_& m) {
       .def(py::init<RoadmapPtr, int, const std::vector<Tour::Goal>&, std::vector<FieldPtr>, int>(),
            NoGil())
       .def_property_readonly("bound", [](Tour& tour) { return tour.remaining(tour.start()); })
+      .def("short_order", &Tour::short_order, NoGil())
       .def("service_steps",
            [](const Tour& tour, const Ints& path) { return tour.service_steps(to_vector(path)); });
 }
@@ -93,6 +95,7 @@ void bind_searches(py::module_& m) {
       .value("EVERYBODY", Avoid::kEverybody);
   Class<Router>(m, "Router")
       .def(py::init<std::shared_ptr<Traffic>, Poll>())
+      .def_readonly("work", &Router::work)
       .def(
           "route",
           [](Router& router, int robot, TourPtr tour, ConstraintsPtr constraints, Avoid avoid,
@@ -117,6 +120,46 @@ void bind_searches(py::module_& m) {
       .def_property_readonly("paths", &JointSearch::paths);
 }
 
+// The fleet's state crosses as an array with a row a robot.
+void bind_stepper(py::module_& m) {
+  static auto states_of = [](const Stepper& stepper, const Ints& array) {
+    if (size_t(array.size()) != 3 * stepper.size())
+      throw std::invalid_argument("not a fleet state");
+    return reinterpret_cast<const State*>(array.data());
+  };
+  static auto array_of = [](const std::vector<State>& states) {
+    return Ints({states.size(), size_t{3}}, &states[0].vertex);
+  };
+  Class<Stepper>(m, "Stepper")
+      .def(py::init<std::vector<TourPtr>, const std::vector<RoutePtr>&, bool, unsigned>(), NoGil())
+      .def("start",
+           [](const Stepper& stepper) {
+             std::vector<State> states;
+             for (size_t i = 0; i < stepper.size(); ++i) states.push_back(stepper.tour(i).start());
+             return array_of(states);
+           })
+      .def("at_rest",
+           [](const Stepper& stepper, const Ints& array) {
+             py::array_t<bool> resting(stepper.size());
+             for (size_t i = 0; i < stepper.size(); ++i)
+               resting.mutable_at(i) = stepper.tour(i).may_rest(states_of(stepper, array)[i]);
+             return resting;
+           })
+      .def("count_choices",
+           [](const Stepper& stepper, int robot, int vertex, int phase, int busy) {
+             return stepper.count_choices(robot, {vertex, phase, busy});
+           })
+      .def("step", [](Stepper& stepper, const Ints& array, const Ints& order,
+                      const std::vector<int>& forced) {
+        std::vector<State> next(stepper.size());
+        const bool moved = [&, from = states_of(stepper, array), robots = to_vector(order)] {
+          py::gil_scoped_release released;
+          return stepper.step(from, robots, forced, next.data());
+        }();
+        return moved ? std::optional(array_of(next)) : std::nullopt;
+      });
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_kernels, m) {
@@ -126,4 +169,5 @@ PYBIND11_MODULE(_kernels, m) {
   bind_tours(m);
   bind_traffic(m);
   bind_searches(m);
+  bind_stepper(m);
 }

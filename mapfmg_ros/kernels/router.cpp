@@ -50,7 +50,7 @@ void Router::push(Node node) {
   // Among equals: the nearest to its end, and of robots that are done the least moved.
   const uint64_t rank = node.cost + int((query_->greed - 1) * left);
   const uint64_t tie = left ? (1 << 21) + left : node.final ? 0 : node.step + 1;
-  nodes_.push_back(node);
+  nodes_.push_back(node), ++work;
   open_.emplace_back(~(rank << 40 | uint64_t(std::min(node.collisions, 65535)) << 24 | tie), index);
   std::push_heap(open_.begin(), open_.end());
 }

@@ -29,6 +29,7 @@ class Router {
  public:
   Router(std::shared_ptr<Traffic> traffic, Poll poll) : traffic_(traffic), poll_(poll) {}
   RoutePtr route(const RouteQuery& query);  // null if there is none
+  long work = 0;  // nodes made so far: a measure of time that every run agrees on
 
  private:
   // From some step up to `last`, nothing changes on a vertex.

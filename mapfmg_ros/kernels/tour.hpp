@@ -60,6 +60,8 @@ class Tour {
 
   // The earliest step at which a path serves each goal, or -1.
   std::vector<int> service_steps(const std::vector<int>& path) const;
+  // The goals in a good order, stage by stage. More kicks give a better one.
+  std::vector<int> short_order(int kicks) const;
 
  private:
   struct Stop {

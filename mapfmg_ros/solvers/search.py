@@ -13,16 +13,17 @@ from numpy.typing import NDArray
 from .._kernels import Route, Router, Traffic
 from ..model.instance import Instance
 from .budget import Budget
-from .distances import distance_fields
+from .distances import Distances
 from .tours import build_tour, check_distinct_finishes, check_reachable, table_limit
 
-_SECONDS_PER_PLAN_STEP = 4e-7  # to write out and validate
+_SECONDS_PER_PLAN_STEP = 1.1e-6  # to write out and validate
 
 
 @dataclass(frozen=True)
 class Options:
     seed: int = 0
     sat_backend: str = ""
+    max_gap: float = 0.0
 
 
 class Search:
@@ -31,7 +32,8 @@ class Search:
         jobs = instance.jobs
         check_distinct_finishes(instance)
         targets = [v for job in jobs for v in (*(stop.vertex for stop in job.stops), *job.ends)]
-        self.roadmap, self.fields = distance_fields(instance.graph, targets, budget)
+        distances = Distances(instance.graph)
+        self.roadmap, self.fields = distances.roadmap, distances.fields(targets, budget)
         check_reachable(instance, self.fields)
         self.table_limit = table_limit(jobs, budget)
         self.tours = []
@@ -44,7 +46,8 @@ class Search:
 
     @property
     def settled(self) -> bool:
-        return self.cost is not None and self.cost <= self.lower_bound
+        allowed = self.options.max_gap * self.lower_bound
+        return self.cost is not None and self.cost - self.lower_bound <= allowed
 
     def offer(self, routes: Sequence[Route]) -> None:
         """Keep these collision-free routes if they are the best so far."""

@@ -12,7 +12,9 @@ from ..model.limits import MAX_TIME_LIMIT
 from ..model.plan import Plan, Progress, Status
 from ..model.problem import Problem
 from ..model.validator import find_faults
+from .anytime import anytime
 from .assembly import robot_plans
+from .auto import auto
 from .budget import Budget, Flag, OutOfBudgetError
 from .hcbs import hcbs
 from .search import Options, Search, Solver
@@ -20,7 +22,7 @@ from .smt import smt_hcbs
 from .smt.backends import SAT_BACKENDS
 from .tours import InfeasibleError
 
-_SOLVERS: dict[str, Solver] = {"auto": hcbs, "hcbs": hcbs, "smt-hcbs": smt_hcbs}
+_SOLVERS: dict[str, Solver] = {"auto": auto, "hcbs": hcbs, "smt-hcbs": smt_hcbs, "anytime": anytime}
 SOLVERS = tuple(_SOLVERS)
 
 _PROGRESS_SECONDS = 0.1
@@ -32,6 +34,7 @@ def solve(
     time_limit: float = 5.0,
     seed: int = 0,
     *,
+    max_gap: float = 0.0,
     memory_limit: float = 2000.0,
     sat_backend: str = "",
     on_progress: Callable[[Progress], None] | None = None,
@@ -39,15 +42,30 @@ def solve(
 ) -> Plan:
     """Plan within `time_limit` seconds and `memory_limit` megabytes.
 
+    The search ends early with a plan within `max_gap`, a fraction, of the lower bound.
     Bad input comes back as the status `invalid`. Setting `cancel`, such as a `threading.Event`,
     ends the search as the time limit would. `on_progress` is called about ten times a second.
     """
     budget = Budget(time_limit, memory_limit, cancel)
+    options = Options(seed, sat_backend, max_gap)
+    if solver in SOLVERS:
+        plan = solve_with(_SOLVERS[solver], problem, budget, options, on_progress)
+    else:
+        message = f"there is no solver {solver!r}; choose {', '.join(SOLVERS)}"
+        plan = Plan(status=Status.INVALID, message=message)
+    return replace(plan, solver=str(solver))
+
+
+def solve_with(
+    solver: Solver,
+    problem: Problem,
+    budget: Budget,
+    options: Options,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Plan:
     try:
-        options = Options(seed, sat_backend)
-        _check_options(solver, budget, options)
-        search = Search(resolve(problem), budget, options)
-        plan = _run(_SOLVERS[solver], search, on_progress)
+        _check_options(budget, options)
+        plan = _run(solver, Search(resolve(problem), budget, options), on_progress)
     except InvalidInputError as error:
         plan = Plan(status=Status.INVALID, message=str(error))
     except InfeasibleError as error:
@@ -57,12 +75,12 @@ def solve(
     except OutOfBudgetError as error:
         plan = Plan(status=Status.TIMEOUT, message=f"no plan was found: {error}")
     step_duration = problem.step_duration if is_number(problem.step_duration) else 1.0
-    return replace(plan, solver=str(solver), seconds=budget.elapsed, step_duration=step_duration)
+    return replace(plan, seconds=budget.elapsed, step_duration=step_duration)
 
 
-def _check_options(solver: str, budget: Budget, options: Options) -> None:
-    if solver not in SOLVERS:
-        raise InvalidInputError(f"there is no solver {solver!r}; choose {', '.join(SOLVERS)}")
+def _check_options(budget: Budget, options: Options) -> None:
+    if not is_number(options.max_gap) or options.max_gap < 0:
+        raise InvalidInputError(f"max_gap must be 0 or more, not {options.max_gap!r}")
     if not is_number(budget.time_limit) or not 0 < budget.time_limit <= MAX_TIME_LIMIT:
         raise InvalidInputError(
             f"time_limit must be above 0 and at most {MAX_TIME_LIMIT:g} s, "

@@ -1,20 +1,21 @@
-"""Sharing one core between solvers."""
+"""Sharing one core between two solvers."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain
 
 
-def take_turns(*shares: tuple[Iterator[None], float]) -> Iterator[None]:
-    """Run generators side by side, each for its share of the time, until all have ended."""
-    spent = {work: 0.0 for work, _ in shares}
-    share = dict(shares)
-    while spent:
-        work = min(spent, key=spent.__getitem__)
-        began = time.perf_counter()
+def take_turns(
+    first: Iterator[None], second: Iterator[None], share: Callable[[], float] = lambda: 1.0
+) -> Iterator[None]:
+    """Run both to their ends. The second gets `share()` seconds for each of the first's."""
+    owed = 0.0
+    while True:
+        work, began = second if owed > 0 else first, time.perf_counter()
         try:
             next(work)
         except StopIteration:
-            del spent[work]
-        else:
-            spent[work] += (time.perf_counter() - began) / share[work]
+            break
+        owed += (time.perf_counter() - began) * (share() if work is first else -1)
         yield
+    yield from chain(first, second)

@@ -8,7 +8,7 @@ from mapfmg_ros.solvers.hcbs.tree import ConflictTree
 from mapfmg_ros.solvers.search import Options, Search
 
 
-@pytest.mark.parametrize("solver", ["hcbs"])
+@pytest.mark.parametrize("solver", ["hcbs", "auto"])
 def test_small_cases_get_their_optimum_or_a_proof_that_there_is_none(solver):
     for line, (problem, cost) in enumerate(small_cases(), 1):
         plan = solve(problem, solver, time_limit=60)

@@ -151,6 +151,8 @@ def test_cancelling_from_progress(solver):
 
 
 def test_the_memory_limit_is_a_timeout_with_its_cause():
-    plan = solve(crowd(), memory_limit=0.001)
+    hall = ["." * 500] * 500
+    task = Task("a", (0, 0), [(x, 1) for x in range(60)])
+    plan = solve(Problem.from_grid(hall, [task]), time_limit=60, memory_limit=10)
     assert plan.status is Status.TIMEOUT
-    assert "memory limit" in plan.message
+    assert "distances to the goals would pass the memory limit of 10 MB" in plan.message

@@ -10,4 +10,4 @@ from .tree import ConflictTree
 
 def hcbs(search: Search) -> Iterator[None]:
     tree = ConflictTree(search).run()
-    return take_turns((tree, 1), (joint_search(search), 1)) if is_tight(search) else tree
+    return take_turns(tree, joint_search(search)) if is_tight(search) else tree

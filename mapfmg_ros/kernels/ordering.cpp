@@ -1,0 +1,74 @@
+// A short order for goals too many for a table: nearest first, then 2-opt and Or-opt with kicks.
+#include <numeric>
+#include <random>
+
+#include "tour.hpp"
+
+namespace mapfmg {
+namespace {
+
+// `order` begins and ends with a fixed place, and `steps` is symmetric between the others.
+template <class Steps>
+int descend(std::vector<int>& order, Steps steps) {
+  const int n = order.size();
+  auto at = order.begin();
+  for (bool improved = true; improved;) {
+    improved = false;
+    for (int i = 1; i < n - 1; ++i) {
+      for (int j = i + 1; j < n - 1; ++j)
+        if (steps(at[i - 1], at[j]) + steps(at[i], at[j + 1]) <
+            steps(at[i - 1], at[i]) + steps(at[j], at[j + 1]))
+          std::reverse(at + i, at + j + 1), improved = true;
+      for (int j = i; j < std::min(i + 3, n - 1); ++j) {
+        const int saved =
+            steps(at[i - 1], at[i]) + steps(at[j], at[j + 1]) - steps(at[i - 1], at[j + 1]);
+        for (int k = 0; k < n - 1; ++k) {
+          if (k >= i - 1 && k <= j) continue;
+          if (steps(at[k], at[i]) + steps(at[j], at[k + 1]) - steps(at[k], at[k + 1]) >= saved)
+            continue;
+          k < i ? std::rotate(at + k + 1, at + i, at + j + 1)
+                : std::rotate(at + i, at + j + 1, at + k + 1);
+          improved = true;
+          break;
+        }
+      }
+    }
+  }
+  int length = 0;
+  for (int i = 1; i < n; ++i) length += steps(at[i - 1], at[i]);
+  return length;
+}
+
+}  // namespace
+
+std::vector<int> Tour::short_order(int kicks) const {
+  std::vector<int> whole;
+  std::minstd_rand random;
+  for (const Stage& stage : stages_) {
+    const int n = stage.size, from = whole.empty() ? start_ : stops_[whole.back()].field->vertex;
+    std::vector<int> table((n + 2) * (n + 2)), order(n + 2);  // 0 is the way in, n + 1 the way out
+    for (int i = 1; i <= n; ++i) {
+      const int stop = stage.first + i - 1;
+      table[i] = stops_[stop].field->steps[from];
+      table[i * (n + 2) + n + 1] = stops_[stop].exit;
+      for (int j = 1; j <= n; ++j) table[i * (n + 2) + j] = distance(stop, stage.first + j - 1);
+    }
+    auto steps = [&](int a, int b) { return table[a * (n + 2) + b]; };
+    std::iota(order.begin(), order.end(), 0);
+    for (auto next = order.begin() + 1; next < order.end() - 1; ++next)
+      std::iter_swap(next, std::min_element(next, order.end() - 1, [&](int a, int b) {
+                       return steps(next[-1], a) < steps(next[-1], b);
+                     }));
+    for (int kick = 0, best = descend(order, steps); kick < kicks; ++kick) {
+      auto trial = order;
+      size_t cuts[] = {1 + random() % (n + 1), 1 + random() % (n + 1), 1 + random() % (n + 1)};
+      std::sort(cuts, cuts + 3);
+      std::rotate(&trial[cuts[0]], &trial[cuts[1]], &trial[cuts[2]]);
+      if (const int length = descend(trial, steps); length <= best) best = length, order = trial;
+    }
+    for (int i = 1; i <= n; ++i) whole.push_back(stage.first + order[i] - 1);
+  }
+  return whole;
+}
+
+}  // namespace mapfmg

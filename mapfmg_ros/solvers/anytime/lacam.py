@@ -1,0 +1,80 @@
+"""LaCAM (Okumura, AAAI 2023), with each robot's progress through its goals in the state.
+
+A depth-first search over states of the whole fleet. PIBT proposes the next one; when the search
+comes back to a state, more and more robots have their moves dictated, until every combination has
+been tried. So it is complete: when it ends without a plan, there is none.
+"""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._kernels import Route, Stepper, Tour
+from ..joint import exhausted
+from ..search import Search
+from .spacing import without_following
+
+
+@dataclass(slots=True)
+class _Node:
+    states: NDArray[np.int32]  # a row a robot: vertex, phase, busy
+    parent: "_Node | None"
+    urgency: NDArray[np.float32]  # steps since each robot was last at rest, plus a tie-breaker
+    dictates: Iterator[Sequence[int]] | None = None
+
+
+def lacam(
+    search: Search, tours: list[Tour], guides: Sequence[Route | None], rng: random.Random
+) -> Iterator[None]:
+    stepper = Stepper(tours, guides, search.instance.following, rng.getrandbits(31))
+    bounds = np.array([tour.bound for tour in tours], dtype=np.float32)
+    ties = bounds / (bounds.max() + 1)  # the robot with furthest to go comes first
+    if guides:
+        ties = np.array([rng.random() for _ in tours], dtype=np.float32)
+    root = _Node(stepper.start(), None, ties)
+    stack, known = [root], {root.states.tobytes(): root}
+    at_rest = bounds == 0
+    while not at_rest.all():
+        yield
+        if not stack:
+            raise exhausted(search)
+        node = stack[-1]
+        order = np.argsort(-node.urgency).astype(np.int32)
+        if node.dictates is None:
+            node.dictates = _dictates(stepper, node, rng)
+        if (forced := next(node.dictates, None)) is None:
+            stack.pop()
+        elif (states := stepper.step(node.states, order, forced)) is None:
+            pass
+        elif (key := states.tobytes()) in known:
+            stack.append(known[key])
+        else:
+            at_rest = stepper.at_rest(states)
+            known[key] = _Node(states, node, np.where(at_rest, ties, node.urgency + 1))
+            stack.append(known[key])
+    states = _history(stack[-1])
+    paths = states[:, :, 0] if search.instance.following else without_following(states)
+    search.offer([search.route_along(robot, path) for robot, path in enumerate(paths.T.copy())])
+
+
+def _dictates(stepper: Stepper, node: _Node, rng: random.Random) -> Iterator[Sequence[int]]:
+    """Every choice for the most urgent robot, then for the two most urgent, and so on."""
+    yield ()
+    choices = []
+    for robot in np.argsort(-node.urgency):
+        count = stepper.count_choices(robot, *node.states[robot])
+        choices.append(rng.sample(range(count), count))
+        yield from product(*choices)
+
+
+def _history(last: _Node) -> NDArray[np.int32]:
+    steps = []
+    node: _Node | None = last
+    while node:
+        steps.append(node.states)
+        node = node.parent
+    return np.array(steps[::-1])

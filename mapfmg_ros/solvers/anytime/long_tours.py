@@ -1,0 +1,49 @@
+"""Tours for robots with more goals in a stage than an exact table holds.
+
+A spanning tree is a true bound but a poor guide. So such a stage is put in a short order and cut
+into windows, each a stage with its own table, within which the goals may still be reordered. Any
+route for that tour serves the real one, and since moves can be undone, no order loses a plan.
+"""
+
+from collections.abc import Generator
+from dataclasses import replace
+from itertools import groupby
+
+from ..._kernels import Tour
+from ...model.instance import Job, Stop
+from ..search import Search
+from ..tours import build_tour
+
+_WINDOW = 6
+_ORDERING_SHARE = 0.1  # of the time
+_SECONDS_PER_KICK_AND_PAIR = 2e-8
+_MOST_KICKS = 300
+
+
+def followable_tours(search: Search) -> Generator[None, None, list[Tour]]:
+    jobs, tours = search.instance.jobs, search.tours.copy()
+    long = [i for i, job in enumerate(jobs) if _has_long_stage(job, search.table_limit)]
+    kick = _SECONDS_PER_KICK_AND_PAIR * sum(len(jobs[robot].stops) ** 2 for robot in long)
+    for robot in long:
+        kicks = min(int(_ORDERING_SHARE * search.budget.time_limit / kick), _MOST_KICKS)
+        ordered = [jobs[robot].stops[stop] for stop in tours[robot].short_order(kicks)]
+        job = replace(jobs[robot], stops=_in_windows(ordered, search.table_limit))
+        tours[robot] = build_tour(search.roadmap, search.fields, job, search.table_limit)
+        yield
+    return tours
+
+
+def _stages(stops: list[Stop]) -> list[list[Stop]]:
+    return [list(stage) for _, stage in groupby(stops, key=lambda stop: stop.stage)]
+
+
+def _has_long_stage(job: Job, limit: int) -> bool:
+    return len(job.stops) > limit and max(map(len, _stages(list(job.stops)))) > limit
+
+
+def _in_windows(stops: list[Stop], limit: int) -> tuple[Stop, ...]:
+    windows: list[list[Stop]] = []
+    for stage in _stages(stops):
+        size = _WINDOW if len(stage) > limit else limit
+        windows += [stage[first : first + size] for first in range(0, len(stage), size)]
+    return tuple(replace(stop, stage=i) for i, window in enumerate(windows) for stop in window)
