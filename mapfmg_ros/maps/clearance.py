@@ -1,6 +1,6 @@
 """Exact tests of a moving disc against the squares of blocked pixels and the map's border.
 
-Touching counts as a hit. Apart from `path_is_clear`, lengths here are in pixels.
+Touching counts as a hit. Apart from those of whole paths, lengths here are in pixels.
 """
 
 import math
@@ -27,14 +27,21 @@ def path_is_clear(
     keepout: OccupancyMap | None = None,
 ) -> bool:
     """Whether the robot can drive straight from each point to the next and touch nothing."""
+    blocked = blocked_pixels(grid, options, keepout)
+    return path_clears_mask(grid, blocked, options.robot_radius, points)
+
+
+def path_clears_mask(
+    grid: OccupancyMap, blocked: Mask, robot_radius: float, points: ArrayLike
+) -> bool:
+    """As `path_is_clear`, for a caller that has the map's blocked pixels."""
     world = np.asarray(points, dtype=float).reshape(-1, 2)
     if not np.isfinite(world).all():
         return False
     pixels = grid.to_pixels(world)
-    radius = (options.robot_radius + MARGIN) / grid.resolution
+    radius = (robot_radius + MARGIN) / grid.resolution
     if ((pixels < radius) | (pixels > (grid.width - radius, grid.height - radius))).any():
         return False
-    blocked = blocked_pixels(grid, options, keepout)
     corners = _corners(pixels)
     return all(segment_is_clear(blocked, start, end, radius) for start, end in pairwise(corners))
 
@@ -45,10 +52,12 @@ def segment_is_clear(blocked: Mask, start: Points, end: Points, radius: float) -
     if min(abs(x1 - x0), abs(y1 - y0)) > _LONGEST_PIECE:
         middle = (start + end) / 2
         return all(segment_is_clear(blocked, tip, middle, radius) for tip in (start, end))
-    left, bottom = (max(0, math.floor(low - radius)) for low in (min(x0, x1), min(y0, y1)))
-    right, top = (max(0, math.ceil(high + radius)) for high in (max(x0, x1), max(y0, y1)))
+    left, right = (x0, x1) if x0 < x1 else (x1, x0)
+    bottom, top = (y0, y1) if y0 < y1 else (y1, y0)
+    left, right = max(0, math.floor(left - radius)), max(0, math.ceil(right + radius))
+    bottom, top = max(0, math.floor(bottom - radius)), max(0, math.ceil(top + radius))
     window = blocked[bottom:top, left:right]
-    if not window.any():
+    if not np.count_nonzero(window):
         return True
     centres = np.argwhere(window)[:, ::-1] + (left + 0.5, bottom + 0.5)
     return not _touches_squares(centres - start, end - start, radius)

@@ -1,27 +1,33 @@
 """The 4-connected graph on which a disc can drive over a map, and how points snap to it."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..model.errors import InvalidInputError
 from ..model.graph import Graph, Vertices, as_point, as_points
 from ..model.task import Place
-from .clearance import MARGIN, Lengths, distances_to_segments, segment_is_clear
+from .clearance import MARGIN, Lengths, distances_to_segments, path_clears_mask, segment_is_clear
 from .layout import lay_out
 from .obstacles import Mask, blocked_pixels
 from .occupancy import OccupancyMap, Points
 from .options import LatticeOptions
+from .places import PlaceTable
 from .regions import FreeSpace, components
 
 __all__ = ["Lattice", "LatticeOptions", "build_lattice"]
 
 _SAME_PLACE = 1e-4  # metres
 _MAX_CANDIDATES = 256
+_MOST_REMEMBERED = 200_000  # candidates, of all points together; about 30 MB
 _RAY = 1e-6  # pixels; the width of a line of sight
+
+_Pair = tuple[float, float]
 
 
 class Lattice(Graph):
@@ -40,22 +46,48 @@ class Lattice(Graph):
         rows, columns = np.nonzero(layout.index >= 0)
         self._pixels = np.stack([layout.xs[columns], layout.ys[rows]], axis=1)
         self.positions: Points = grid.to_world(self._pixels).round(6) + 0.0  # no -0.0
+        self._xs: list[float] = layout.xs.tolist()
+        self._ys: list[float] = layout.ys.tolist()
+        self._table = PlaceTable(self.positions)
+        self._snapped = _SnapMemory()
+
+    def holds(self, point: Place) -> bool:
+        """Whether this point is on the map, be it free or blocked."""
+        try:
+            return self._is_inside(self._pixel(as_point(point)))
+        except InvalidInputError:
+            return False
+
+    def is_clear(self, points: ArrayLike) -> bool:
+        """Whether the robot can drive straight from each point to the next and touch nothing."""
+        return path_clears_mask(self.grid, self._blocked, self.robot_radius, points)
 
     def candidates(self, place: Place) -> list[tuple[int, float]]:
         point = as_point(place)
+        found = self._snapped.get(point)
+        if found is None:
+            found = self._snap(point)
+            self._snapped.add(point, found)
+        return list(found)
+
+    def _snap(self, point: _Pair) -> list[tuple[int, float]]:
         pixel = self._on_map(point)
         self._check_free(pixel)
         tolerance = self._tolerance_at(pixel)
-        near = self._around(pixel, tolerance + _SAME_PLACE)
-        distances = np.hypot(*(self.positions[near] - point).T)
-        order = np.argsort(distances, kind="stable")[:_MAX_CANDIDATES]
-        order = order[distances[order] <= tolerance + _SAME_PLACE]
+        reach = tolerance + _SAME_PLACE
+        near = self._around(pixel, reach)
+        positions = self.positions.take(near, axis=0)
+        distances = np.hypot(positions[:, 0] - point[0], positions[:, 1] - point[1])
+        order = distances.argsort(kind="stable")[:_MAX_CANDIDATES]
+        # Start inside the pixel, so that a point on a wall's face does not touch the wall.
+        eye = np.array([part + (math.floor(part) + 0.5 - part) * 1e-3 for part in pixel])
         found = [
             (vertex, distance)
             for vertex, distance in zip(
                 near[order].tolist(), distances[order].tolist(), strict=True
             )
-            if self._in_sight(pixel, vertex)
+            if distance <= reach
+            and segment_is_clear(self._blocked, eye, self._pixels[vertex], _RAY)
         ]
         if not found:
             raise InvalidInputError(
@@ -66,9 +98,11 @@ class Lattice(Graph):
         return found
 
     def places(self, vertices: Vertices) -> list[Place]:
-        return list(zip(*self.positions[vertices].T.tolist(), strict=True))
+        return self._table.places(vertices)
 
     def vertices(self, places: Sequence[Place]) -> Vertices:
+        if (known := self._table.vertices(places)) is not None:
+            return known
         points = np.nan_to_num(as_points(places), nan=np.inf).clip(-1e12, 1e12)
         if self.size == 0:
             return np.full(len(points), -1, dtype=np.int32)
@@ -125,10 +159,19 @@ class Lattice(Graph):
     def _room_for_robot(self) -> FreeSpace:
         return FreeSpace(self._blocked, self._radius)
 
-    def _on_map(self, point: tuple[float, float]) -> Points:
-        grid = self.grid
-        pixel = grid.to_pixels(np.clip(point, -1e12, 1e12)).round(6)
-        if not (0 <= pixel[0] < grid.width and 0 <= pixel[1] < grid.height):
+    def _pixel(self, point: _Pair) -> _Pair:
+        """As `to_pixels`, whose arrays are slow for a single point."""
+        left, bottom, yaw = self.grid.origin
+        x, y, cos, sin = point[0] - left, point[1] - bottom, math.cos(yaw), math.sin(yaw)
+        size = self.grid.resolution
+        return round((x * cos + y * sin) / size, 6), round((y * cos - x * sin) / size, 6)
+
+    def _is_inside(self, pixel: _Pair) -> bool:
+        return 0 <= pixel[0] < self.grid.width and 0 <= pixel[1] < self.grid.height
+
+    def _on_map(self, point: _Pair) -> _Pair:
+        grid, pixel = self.grid, self._pixel(point)
+        if not self._is_inside(pixel):
             corners = grid.to_world([(x, y) for x in (0, grid.width) for y in (0, grid.height)])
             (x0, y0), (x1, y1) = corners.min(axis=0), corners.max(axis=0)
             raise InvalidInputError(
@@ -136,7 +179,7 @@ class Lattice(Graph):
             )
         return pixel
 
-    def _check_free(self, pixel: Points) -> None:
+    def _check_free(self, pixel: _Pair) -> None:
         at = int(pixel[1]), int(pixel[0])
         if not self._blocked[at]:
             return
@@ -146,28 +189,40 @@ class Lattice(Graph):
             raise InvalidInputError("is in unknown space, which blocks unless allow_unknown is set")
         raise InvalidInputError("is in a keepout zone")
 
-    def _tolerance_at(self, pixel: Points) -> float:
+    def _tolerance_at(self, pixel: _Pair) -> float:
         """By default one cell: the longer side of the one that holds this pixel."""
         if self.options.snap_tolerance is not None:
             return self.options.snap_tolerance
         longest = self.cell_size
-        for lines, position in ((self._layout.xs, pixel[0]), (self._layout.ys, pixel[1])):
-            if 0 < (after := int(lines.searchsorted(position))) < len(lines):
+        for lines, position in ((self._xs, pixel[0]), (self._ys, pixel[1])):
+            if 0 < (after := bisect_left(lines, position)) < len(lines):
                 longest = max(longest, (lines[after] - lines[after - 1]) * self.grid.resolution)
         return longest
 
-    def _around(self, pixel: Points, metres: float) -> Vertices:
+    def _around(self, pixel: _Pair, metres: float) -> Vertices:
         """The vertices in a square that reaches this far from a pixel."""
         reach = metres / self.grid.resolution
-        left, right = self._layout.xs.searchsorted((pixel[0] - reach, pixel[0] + reach))
-        bottom, top = self._layout.ys.searchsorted((pixel[1] - reach, pixel[1] + reach))
+        left, right = (bisect_left(self._xs, pixel[0] + side) for side in (-reach, reach))
+        bottom, top = (bisect_left(self._ys, pixel[1] + side) for side in (-reach, reach))
         window = self._layout.index[bottom:top, left:right]
         return window[window >= 0]
 
-    def _in_sight(self, pixel: Points, vertex: int) -> bool:
-        # Start inside the pixel, so that a point on a wall's face does not touch the wall.
-        eye = pixel + (np.floor(pixel) + 0.5 - pixel) * 1e-3
-        return segment_is_clear(self._blocked, eye, self._pixels[vertex], _RAY)
+
+class _SnapMemory:
+    """Fleets ask for the same points again and again. When full, it starts afresh."""
+
+    def __init__(self) -> None:
+        self._found: dict[_Pair, list[tuple[int, float]]] = {}
+        self._size = 0
+
+    def get(self, point: _Pair) -> list[tuple[int, float]] | None:
+        return self._found.get(point)
+
+    def add(self, point: _Pair, found: list[tuple[int, float]]) -> None:
+        if self._size + len(found) > _MOST_REMEMBERED:
+            self._found, self._size = {}, 0
+        self._found[point] = found
+        self._size += len(found)
 
 
 def build_lattice(

@@ -1,0 +1,40 @@
+"""Between a lattice's vertices and their places, fast enough for plans of a million steps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.graph import Vertices
+from ..model.task import Place
+from .occupancy import Points
+
+
+class PlaceTable:
+    """One tuple a vertex, made when first asked for and shared by every path through it."""
+
+    def __init__(self, positions: Points) -> None:
+        self._positions = positions
+        self._places = np.empty(len(positions), dtype=object)
+        self._made = np.zeros(len(positions), dtype=bool)
+        self._vertices: dict[Place, int] = {}
+
+    def places(self, vertices: Vertices) -> list[Place]:
+        vertices = np.asarray(vertices, dtype=np.intp)
+        made = self._made[vertices]
+        if not made.all():
+            self._make(vertices[~made] % len(self._made))
+        places: list[Place] = self._places[vertices].tolist()
+        return places
+
+    def vertices(self, places: Sequence[Place]) -> Vertices | None:
+        """None unless each place equals one that `places` has given out."""
+        try:
+            return np.fromiter(map(self._vertices.__getitem__, places), np.int32, len(places))
+        except (KeyError, TypeError):
+            return None
+
+    def _make(self, vertices: Vertices) -> None:
+        places = list(zip(*self._positions[vertices].T.tolist(), strict=True))
+        self._vertices.update(zip(places, vertices.tolist(), strict=True))
+        self._places[vertices] = np.fromiter(places, object, len(places))
+        self._made[vertices] = True  # last, since another thread may be reading
