@@ -16,6 +16,7 @@
     solver: auto            # for requests that name none
     sat_backend: ""         # the SAT solver of smt-hcbs, such as cadical195; empty is the default
     time_limit: 5.0         # seconds, for requests that give none
+    max_gap: 0.0            # stop once the cost is within this fraction of the lower bound
     memory_limit: 2000.0    # megabytes for one search
     seed: 0
 

@@ -27,6 +27,7 @@ class Run:
     seed: int
     time_limit: float
     memory_limit: float
+    max_gap: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +49,10 @@ class Result:
         return (self.cost - self.lower_bound) / max(self.lower_bound, 1)
 
     def solves(self, run: Run) -> bool:
-        exact = run.solver in EXACT_SOLVERS
-        return self.status == "optimal" or (self.status == "feasible" and not exact)
+        """An exact solver must also prove the gap that was asked of it."""
+        if self.status != "feasible":
+            return self.status == "optimal"
+        return run.solver not in EXACT_SOLVERS or (self.gap is not None and self.gap <= run.max_gap)
 
 
 Runner = Callable[[Run], Result]

@@ -35,6 +35,7 @@ _SETTINGS: dict[str, Callable[[str], Any]] = {
     "seed": int,
     "time_limit": float,
     "memory_limit": float,
+    "max_gap": float,
 }
 _FIGURES: dict[str, Callable[[str], Any]] = {
     "status": str,

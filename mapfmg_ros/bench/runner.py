@@ -32,6 +32,7 @@ def measure(collection: Collection, run: Run, solver: Callable[..., Plan] = solv
         run.time_limit,
         run.seed,
         memory_limit=run.memory_limit,
+        max_gap=run.max_gap,
         sat_backend=run.sat_backend,
     )
     seconds, peak_mb = round(time.perf_counter() - began, 6), _peak_megabytes()

@@ -20,7 +20,7 @@ from ..model.task import FINISH_RULES
 from ..solvers.smt.backends import DEFAULT_SAT_BACKEND, SAT_BACKENDS
 from ..solvers.solve import SOLVERS
 from .bench_output import print_run, print_summary, write_plots
-from .options import MemoryLimit, SatBackend, Seed, TimeLimit, check_choice, names, numbers
+from .options import MaxGap, MemoryLimit, SatBackend, Seed, TimeLimit, check_choice, names, numbers
 from .terminal import EXIT_FAILED, EXIT_INTERRUPTED, print_error, print_warning, printable
 
 _MOST_SCENARIOS = 10_000
@@ -39,6 +39,7 @@ def bench(
     goals: Annotated[str, typer.Option(metavar="LIST", help="Goals a robot.")] = "1,2,4,8",
     scenarios: Annotated[str, typer.Option(metavar="LIST", help="Scenario numbers.")] = "1-5",
     time_limit: TimeLimit = 5.0,
+    max_gap: MaxGap = 0.0,
     memory_limit: MemoryLimit = 2000.0,
     finish: Annotated[
         str, typer.Option(metavar="|".join(FINISH_RULES), help="Where robots end.")
@@ -72,6 +73,7 @@ def bench(
         seed=seed,
         time_limit=time_limit,
         memory_limit=memory_limit,
+        max_gap=max_gap,
     )
     _check_settings(common, names(solvers))
     fleets = numbers("--robots", robots, MAX_ROBOTS)
@@ -101,6 +103,8 @@ def _check_settings(common: Run, solvers: list[str]) -> None:
         raise InvalidInputError(f"--time-limit must be above 0 and at most {MAX_TIME_LIMIT:g} s")
     if not 0 < common.memory_limit < math.inf:
         raise InvalidInputError("--memory-limit must be a number above 0 MB")
+    if not 0 <= common.max_gap < math.inf:
+        raise InvalidInputError("--max-gap must be a fraction of 0 or more, such as 0.05")
 
 
 def _for_solver(run: Run, solver: str) -> Run:

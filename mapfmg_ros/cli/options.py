@@ -32,6 +32,9 @@ Following = Annotated[
 ]
 TimeLimit = Annotated[float, typer.Option(metavar="S", help="Seconds for one search.")]
 MemoryLimit = Annotated[float, typer.Option(metavar="MB", help="Megabytes for one search.")]
+MaxGap = Annotated[
+    float, typer.Option(metavar="FRACTION", help="Stop this near the lower bound: 0.05 is 5%.")
+]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds random choices.")]
 SatBackend = Annotated[str, typer.Option(metavar="NAME", help="The SAT solver of smt-hcbs.")]
 

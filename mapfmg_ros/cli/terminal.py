@@ -45,6 +45,13 @@ def cancel_on_interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, before)
 
 
+def describe_progress(state: Progress) -> str:
+    if state.cost is None:
+        return f"no plan yet, lower bound {state.lower_bound}"
+    gap = (state.cost - state.lower_bound) / max(state.lower_bound, 1)
+    return f"cost {state.cost}, lower bound {state.lower_bound}, gap {gap:.2%}"
+
+
 @contextmanager
 def live_progress(time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
     """A callback that shows a search on the terminal, or None when there is no terminal."""
@@ -55,11 +62,10 @@ def live_progress(time_limit: float) -> Iterator[Callable[[Progress], None] | No
 
     columns = (progress.SpinnerColumn(), progress.TimeElapsedColumn(), "{task.description}")
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
-        prefix = f"searching for up to {time_limit:g} s (Ctrl-C stops)"
+        prefix = f"up to {time_limit:g} s (Ctrl-C stops)"
         task = bar.add_task(prefix, total=None)
 
         def show(state: Progress) -> None:
-            best = "no plan yet" if state.cost is None else f"cost {state.cost}"
-            bar.update(task, description=f"{prefix}: {best}, lower bound {state.lower_bound}")
+            bar.update(task, description=f"{prefix}: {describe_progress(state)}")
 
         yield show

@@ -11,7 +11,6 @@ from std_msgs.msg import Header
 from mapfmg_ros import msg
 
 from ..model.errors import InvalidInputError
-from ..model.graph import as_point
 from ..model.limits import MAX_ROBOTS
 from ..model.task import Goal, Place, Task
 from .protocol import Outcome, Route
@@ -93,7 +92,7 @@ def _packed(code: str, values: NDArray[Any]) -> "array[Any]":
 def _robot_message(route: Route) -> msg.RobotPlan:
     visits = []
     for visit in route.visits:
-        x, y = as_point(visit.at)
+        x, y = route.points[visit.step].tolist()
         visits.append(msg.Visit(goal=visit.goal, step=visit.step, x=x, y=y, label=visit.label))
     return msg.RobotPlan(
         name=route.name,

@@ -13,18 +13,21 @@ from std_msgs.msg import Header
 
 from mapfmg_ros.msg import FleetPlan
 
-from ..maps.clearance import path_is_clear
+from ..maps.clearance import path_clears_mask
 from ..maps.lattice import LatticeOptions
+from ..maps.obstacles import blocked_pixels
 from ..model.errors import InvalidInputError, listing
 from ..model.limits import MAX_TIME_LIMIT
 from ..model.plan import Progress
 from ..solvers.solve import SOLVERS
 from .conversion import plan_message, read_tasks
 from .grids import MapFeed, is_empty, read_world, same_frame
-from .parameters import lattice_options, read_settings
+from .parameters import SETTINGS, lattice_options, read_settings
 from .pool import Pool
 from .protocol import Job, Outcome, World
 from .running import in_thread
+
+_PARAMETER_GAP = -1.0  # the default of a request's max_gap, since 0 is a gap that can be asked for
 
 
 @dataclass(eq=False)
@@ -118,6 +121,17 @@ def _time_limit(request: Any, settings: dict[str, Any]) -> float:
     return float(request.time_limit or settings["time_limit"])
 
 
+def _max_gap(request: Any, settings: dict[str, Any]) -> float:
+    if request.max_gap == _PARAMETER_GAP:
+        return float(settings["max_gap"])
+    if not SETTINGS["max_gap"].accepts(request.max_gap):
+        raise InvalidInputError(
+            f"max_gap must be {SETTINGS['max_gap'].expectation()}, or -1 for the parameter, "
+            f"not {request.max_gap}"
+        )
+    return float(request.max_gap)
+
+
 def _job(request: Any, settings: dict[str, Any], world: World, deadline: float) -> Job:
     if not same_frame(request.header.frame_id, world.frame):
         raise InvalidInputError(
@@ -135,6 +149,7 @@ def _job(request: Any, settings: dict[str, Any], world: World, deadline: float) 
         sat_backend=settings["sat_backend"],
         seed=settings["seed"],
         memory_limit=float(settings["memory_limit"]),
+        max_gap=_max_gap(request, settings),
         deadline=deadline,
     )
 
@@ -142,10 +157,11 @@ def _job(request: Any, settings: dict[str, Any], world: World, deadline: float) 
 def _check_routes(answer: Answer, frame: str, world: World) -> None:
     if not same_frame(frame, world.frame):
         raise InvalidInputError(f"its frame is now {world.frame!r}, not {frame!r}")
+    mask = blocked_pixels(world.grid, answer.options, world.keepout)
     blocked = [
         route.name
         for route in answer.outcome.routes
-        if not path_is_clear(world.grid, answer.options, route.points, world.keepout)
+        if not path_clears_mask(world.grid, mask, answer.options.robot_radius, route.points)
     ]
     if blocked:
         raise InvalidInputError(f"it blocks the path of {listing(blocked)}")

@@ -75,6 +75,9 @@ SETTINGS = {
         "", "The SAT solver of smt-hcbs. Empty is the default.", choices=("", *SAT_BACKENDS)
     ),
     "time_limit": Setting(5.0, "Seconds, for requests that give none.", (0.001, MAX_TIME_LIMIT)),
+    "max_gap": Setting(
+        0.0, "Stop once the cost is within this fraction of the lower bound.", (0.0, 1000.0)
+    ),
     "memory_limit": Setting(2000.0, "Megabytes for one search.", (1.0, 1e6)),
     "seed": Setting(0, "Seeds the solver's random choices.", (0, 2**31 - 1)),
     "max_requests": Setting(32, "Calls open at once; more are refused.", (1, 1000)),

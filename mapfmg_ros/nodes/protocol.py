@@ -44,6 +44,7 @@ class Job:
     sat_backend: str
     seed: int
     memory_limit: float
+    max_gap: float
     deadline: float
 
 

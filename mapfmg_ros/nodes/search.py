@@ -13,7 +13,6 @@ from typing import Any
 from ..fleet.precedence import precedences
 from ..maps.lattice import Lattice, LatticeOptions, build_lattice
 from ..model.errors import InvalidInputError
-from ..model.graph import as_points
 from ..model.plan import Plan, Progress
 from ..model.problem import Problem
 from ..solvers.solve import solve
@@ -22,6 +21,8 @@ from .protocol import Job, Outcome, Route, Signal, World
 _LATTICES_KEPT = 2  # so that a request with its own map does not push out the node's
 _PRELOADED = ("pysat.solvers", "pysat.card")  # or the first request would pay for them
 _LEAST_TIME = 0.01  # seconds, for a job that arrives with none left
+_DELIVERY_PER_STOP = 5e-5  # seconds from the solver to the client, for each start and goal
+_MOST_FOR_DELIVERY = 0.1  # of the time left; a late plan is better than none
 
 
 class Search:
@@ -86,9 +87,10 @@ class Search:
         plan = solve(
             problem,
             solver=job.solver,
-            time_limit=max(job.deadline - time.monotonic(), _LEAST_TIME),
+            time_limit=_solver_time(job),
             seed=job.seed,
             memory_limit=job.memory_limit,
+            max_gap=job.max_gap,
             sat_backend=job.sat_backend,
             on_progress=self._send,
             cancel=self._cancel,
@@ -96,8 +98,14 @@ class Search:
         return _outcome(plan, lattice)
 
 
+def _solver_time(job: Job) -> float:
+    left = job.deadline - time.monotonic()
+    delivery = _DELIVERY_PER_STOP * sum(1 + len(task.goals) for task in job.tasks)
+    return max(left - min(delivery, _MOST_FOR_DELIVERY * left), _LEAST_TIME)
+
+
 def _outcome(plan: Plan, lattice: Lattice) -> Outcome:
-    orders = precedences([lattice.vertices(robot.path) for robot in plan.robots])
+    paths = [lattice.vertices(robot.path) for robot in plan.robots]
     return Outcome(
         status=plan.status.value,
         message=plan.message,
@@ -109,8 +117,8 @@ def _outcome(plan: Plan, lattice: Lattice) -> Outcome:
         step_duration=plan.step_duration,
         cell_size=lattice.cell_size,
         routes=[
-            Route(robot.name, robot.cost, as_points(robot.path), order, robot.visits)
-            for robot, order in zip(plan.robots, orders, strict=True)
+            Route(robot.name, robot.cost, lattice.positions.take(path, axis=0), order, robot.visits)
+            for robot, path, order in zip(plan.robots, paths, precedences(paths), strict=True)
         ],
     )
 

@@ -124,3 +124,20 @@ def test_a_scenario_is_planned_and_validated(folder):
     assert mapfmg("validate", grid, plan, *scenario, "--finish", "start").returncode == 1
     assert "needs --scen" in mapfmg("plan", grid).stderr
     assert "'best'" in mapfmg("plan", grid, *scenario, "--sat-backend", "best").stderr
+
+
+def test_max_gap_is_a_setting_that_reaches_the_solver(folder):
+    def spy(problem, *_, max_gap, **__):
+        return replace(solve(problem), message=str(max_gap))
+
+    assert measure(Collection(folder), replace(RUN, max_gap=0.25), spy).message == "0.25"
+    file, result = (
+        ResultsFile(folder / "results.csv"),
+        Result(status="feasible", cost=5, lower_bound=4),
+    )
+    runs = [RUN, replace(RUN, max_gap=0.25)]
+    for run in runs:
+        file.add(run, result)
+    assert list(ResultsFile(file.path).results) == runs
+    assert [result.solves(run) for run in runs] == [False, True]
+    assert "--max-gap must be" in mapfmg("bench", folder, "--max-gap", -1).stderr

@@ -95,3 +95,11 @@ def test_a_terminal_shows_progress_and_ctrl_c_still_writes_a_result(tmp_path):
         os.close(screen)
         os.close(terminal)
     assert (code, json.loads(output.read_text())["status"]) in [(0, "feasible"), (1, "timeout")]
+
+
+def test_max_gap_ends_the_search_and_a_bad_one_is_refused():
+    command = ["plan", EXAMPLES / "stockroom.yaml", "--solver", "anytime", "--time-limit", 600]
+    assert mapfmg(*command, "--max-gap", 10).returncode == 0
+    refused = mapfmg(*command, "--max-gap", -1)
+    assert refused.returncode == 2
+    assert "max_gap must be" in refused.stderr
