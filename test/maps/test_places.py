@@ -32,6 +32,15 @@ def test_places_and_vertices_are_inverses_whatever_was_asked_before(lattice):
     assert lattice.vertices([(x, y), (x + 1e-6, y), (x + 0.1, y)]).tolist() == [3, 3, -1]
 
 
+@pytest.mark.parametrize("kind", [tuple, list, np.array])
+def test_a_path_that_was_changed_is_read_afresh(lattice, kind):
+    path = lattice.places(np.array([3, 4, 5]))
+    lattice.vertices(path)[0] = 9
+    assert lattice.vertices(path).tolist() == [3, 4, 5]
+    path[1:] = [kind(lattice.positions[7]), (0.0, 0.0)]
+    assert lattice.vertices(path).tolist() == [3, 7, -1]
+
+
 def test_snapping_is_the_same_remembered_and_forgotten(lattice, monkeypatch):
     monkeypatch.setattr(lattice_module, "_MOST_REMEMBERED", 12)
     points = (lattice.positions[:20] + 0.01).tolist()
