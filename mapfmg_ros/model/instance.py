@@ -119,7 +119,10 @@ def _distinct_starts(graph: Graph, tasks: Sequence[Task]) -> list[int]:
                 f"robots {other!r} and {task.name!r} both start at {show(task.start)}"
             )
     try:
-        return _match(options, graph.size)
+        # Squares keep the robots' ways onto the lattice from crossing.
+        return cheapest_distinct(
+            [[(v, far**2) for v, far in found] for found in options], graph.size
+        )
     except ValueError:
         counts = Counter(nearest)
         crowd = [task.name for task, v in zip(tasks, nearest, strict=True) if counts[v] > 1]
@@ -128,15 +131,15 @@ def _distinct_starts(graph: Graph, tasks: Sequence[Task]) -> list[int]:
         ) from None
 
 
-def _match(options: list[_Candidates], size: int) -> list[int]:
-    """Distinct vertices that move the robots least. Squares keep their approaches from crossing."""
+def cheapest_distinct(options: list[_Candidates], size: int) -> list[int]:
+    """One of each list's (vertex, cost), all different, at the least cost; or ValueError."""
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
     robots = [robot for robot, found in enumerate(options) for _ in found]
-    vertices, distances = zip(*(option for found in options for option in found), strict=True)
+    vertices, prices = zip(*(option for found in options for option in found), strict=True)
     shape = (len(options), max(size, len(options)))
-    costs = csr_matrix((1 + np.square(distances), (robots, vertices)), shape=shape)
+    costs = csr_matrix((1 + np.array(prices), (robots, vertices)), shape=shape)
     return [int(vertex) for vertex in min_weight_full_bipartite_matching(costs)[1]]
 
 

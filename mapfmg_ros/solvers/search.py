@@ -16,7 +16,8 @@ from .budget import Budget
 from .distances import Distances
 from .tours import build_tour, check_distinct_finishes, check_reachable, table_limit
 
-_SECONDS_PER_PLAN_STEP = 1.1e-6  # to write out and validate
+_SECONDS_PER_PLAN_STEP = 6e-7  # to write out and validate
+_SECONDS_PER_TIDIED_STEP = 1.6e-6  # the same, where robots that are done may have stepped aside
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class Search:
             budget.check()
             self.tours.append(build_tour(self.roadmap, self.fields, job, self.table_limit))
         self.lower_bound = sum(tour.bound for tour in self.tours)
+        tidied = any(not job.ends for job in jobs)
+        self._seconds_per_step = _SECONDS_PER_TIDIED_STEP if tidied else _SECONDS_PER_PLAN_STEP
         self.routes: list[Route] = []
         self.cost: int | None = None if jobs else 0
 
@@ -54,7 +57,7 @@ class Search:
         cost = sum(route.cost for route in routes)
         if self.cost is None or cost < self.cost:
             self.routes, self.cost = list(routes), cost
-            self.budget.reserve = cost * _SECONDS_PER_PLAN_STEP
+            self.budget.reserve = cost * self._seconds_per_step
 
     def prove(self, bound: int) -> None:
         self.lower_bound = max(self.lower_bound, bound)

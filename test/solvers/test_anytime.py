@@ -114,3 +114,15 @@ def test_the_cache_drops_the_least_recently_used():
         cache.get((b"", 0))
     assert [cache.get((b"", target)) is not None for target in range(3)] == [True, False, True]
     assert cache.megabytes == 2.0
+
+
+def test_robots_that_share_their_goals_each_get_a_finish():
+    rng = random.Random(4)
+    pool = rng.sample(free_cells(OPEN), 60)
+    starts = rng.sample(free_cells(OPEN), 60)
+    tasks = [
+        Task(f"r{i}", start, [pool[i], *rng.sample(pool, 4)], finish="goal")
+        for i, start in enumerate(starts)
+    ]
+    plan = after_turns(Problem.from_grid(OPEN, tasks), 600)
+    assert {robot.path[-1] for robot in plan.robots} == set(pool)

@@ -3,12 +3,21 @@
 from collections.abc import Iterator
 
 from ..search import Search
+from ..tours import InfeasibleError
+from .finishes import with_own_finishes
 from .first_plan import first_plan
 from .improve import Improver
 from .long_tours import followable_tours
 
 
 def anytime(search: Search) -> Iterator[None]:
-    tours = yield from followable_tours(search)
-    yield from first_plan(search, tours)
-    yield from Improver(search, tours).run()
+    jobs, tours = yield from followable_tours(search)
+    settled = yield from with_own_finishes(search, jobs, tours)
+    try:
+        yield from first_plan(search, settled)
+    except InfeasibleError:
+        if settled is tours:
+            raise
+        settled = tours  # other finishes may do
+        yield from first_plan(search, settled)
+    yield from Improver(search, settled).run()

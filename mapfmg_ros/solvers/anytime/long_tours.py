@@ -20,17 +20,17 @@ _SECONDS_PER_KICK_AND_PAIR = 2e-8
 _MOST_KICKS = 300
 
 
-def followable_tours(search: Search) -> Generator[None, None, list[Tour]]:
-    jobs, tours = search.instance.jobs, search.tours.copy()
+def followable_tours(search: Search) -> Generator[None, None, tuple[list[Job], list[Tour]]]:
+    jobs, tours = list(search.instance.jobs), search.tours.copy()
     long = [i for i, job in enumerate(jobs) if _has_long_stage(job, search.table_limit)]
     kick = _SECONDS_PER_KICK_AND_PAIR * sum(len(jobs[robot].stops) ** 2 for robot in long)
     for robot in long:
         kicks = min(int(_ORDERING_SHARE * search.budget.time_limit / kick), _MOST_KICKS)
         ordered = [jobs[robot].stops[stop] for stop in tours[robot].short_order(kicks)]
-        job = replace(jobs[robot], stops=_in_windows(ordered, search.table_limit))
-        tours[robot] = build_tour(search.roadmap, search.fields, job, search.table_limit)
+        jobs[robot] = replace(jobs[robot], stops=_in_windows(ordered, search.table_limit))
+        tours[robot] = build_tour(search.roadmap, search.fields, jobs[robot], search.table_limit)
         yield
-    return tours
+    return jobs, tours
 
 
 def _stages(stops: list[Stop]) -> list[list[Stop]]:
