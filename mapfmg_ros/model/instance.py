@@ -93,7 +93,7 @@ def _check_fleet(problem: Problem) -> None:
         raise InvalidInputError(f"more than one robot is named {listing(repeated)}")
 
 
-def _open_candidates(graph: Graph, place: Place) -> _Candidates:
+def open_candidates(graph: Graph, place: Place) -> _Candidates:
     found = [option for option in graph.candidates(place) if option[0] not in graph.closed]
     if not found:
         raise InvalidInputError("is on a blocked point")
@@ -102,7 +102,7 @@ def _open_candidates(graph: Graph, place: Place) -> _Candidates:
 
 def _locate(graph: Graph, task: Task, role: str, place: Place) -> _Candidates:
     try:
-        return _open_candidates(graph, place)
+        return open_candidates(graph, place)
     except InvalidInputError as error:
         raise InvalidInputError(f"robot {task.name!r}: {role} {show(place)} {error}") from None
 
@@ -174,7 +174,7 @@ def _stop(graph: Graph, task: Task, index: int, goal: Goal, step_duration: float
         or not 0 <= goal.stage <= MAX_STAGE
     ):
         raise InvalidInputError(f"has stage {goal.stage!r}; it must be a whole number, 0 or more")
-    vertex = _open_candidates(graph, goal.at)[0][0]
+    vertex = open_candidates(graph, goal.at)[0][0]
     stage = index if task.ordered else int(goal.stage)
     return Stop(vertex, stage, dwell_steps(seconds, step_duration), (index,))
 

@@ -2,6 +2,7 @@
 
 MAX_ROBOTS = 10_000
 MAX_GOALS = 64  # a robot; the kernels hold the goals served in one 64-bit word
+MAX_PICKS = 60  # an order; a task also holds its station and the end of the order before
 MAX_STAGE = 2**31 - 1
 MAX_DWELL_STEPS = 10_000  # a robot, over all of its goals
 MAX_VERTICES = 2**22  # the kernels pack a vertex into 22 bits

@@ -1,6 +1,6 @@
 """A first plan fast, then large-neighbourhood search on it for as long as there is time."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from ..search import Search
 from ..tours import InfeasibleError
@@ -11,6 +11,11 @@ from .long_tours import followable_tours
 
 
 def anytime(search: Search) -> Iterator[None]:
+    yield from (yield from first_then_better(search))
+
+
+def first_then_better(search: Search) -> Generator[None, None, Iterator[None]]:
+    """Find a first plan, and return the search that improves it."""
     jobs, tours = yield from followable_tours(search)
     settled = yield from with_own_finishes(search, jobs, tours)
     try:
@@ -20,4 +25,4 @@ def anytime(search: Search) -> Iterator[None]:
             raise
         settled = tours  # other finishes may do
         yield from first_plan(search, settled)
-    yield from Improver(search, settled).run()
+    return Improver(search, settled).run()

@@ -10,21 +10,23 @@ from .lacam import lacam
 from .schedule import Schedule
 
 _GREED = 1.5
+_MOST_STEPS_TO_SPREAD_FIRST = 20_000
 _WORK_PER_MOVE = 2  # router nodes that take as long as one robot's move in PIBT
 
 
 def first_plan(search: Search, tours: list[Tour]) -> Iterator[None]:
     """LaCAM, begun again with more patience and new guides whenever it runs into a jam.
 
-    Spreading the routes costs more than an unjammed LaCAM, so the first try goes without.
+    For a large fleet, spreading the routes takes longer than LaCAM, so its first try goes without.
     """
     rng = random.Random(search.options.seed)
     patience = 200 + 10 * max(tour.bound for tour in tours)
-    guides: list[Route | None] = []
+    if sum(tour.bound for tour in tours) > _MOST_STEPS_TO_SPREAD_FIRST:
+        yield from islice(lacam(search, tours, [], rng), patience)
     while search.cost is None:
-        yield from islice(lacam(search, tours, guides, rng), patience)
+        guides = yield from _spread(search, tours, _WORK_PER_MOVE * patience * len(tours), rng)
         if search.cost is None:
-            guides = yield from _spread(search, tours, _WORK_PER_MOVE * patience * len(tours), rng)
+            yield from islice(lacam(search, tours, guides, rng), patience)
         patience += patience // 4
 
 

@@ -1,0 +1,130 @@
+"""Orders, and the book that keeps each one's state."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum
+
+from ..model.graph import is_number
+from ..model.limits import MAX_PICKS
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Location:
+    """Somewhere to stand for `dwell` seconds."""
+
+    at: Point
+    dwell: float = 0.0
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Order:
+    """One robot serves the picks in any order, and then the station."""
+
+    id: str
+    picks: tuple[Location, ...]
+    station: Location
+
+    @property
+    def locations(self) -> tuple[Location, ...]:
+        return (*self.picks, self.station)
+
+
+class OrderState(str, Enum):
+    QUEUED = "queued"
+    ASSIGNED = "assigned"
+    BLOCKED = "blocked"  # no robot can do it now; it fails unless that changes in time
+    DONE = "done"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class OrderStatus:
+    """Times are seconds on the manager's clock."""
+
+    id: str
+    state: OrderState
+    robot: str
+    picks_done: int
+    picks: int
+    message: str
+    received: float
+    changed: float
+
+
+@dataclass(eq=False)
+class Ticket:
+    """An open order. `left` indexes its locations that are still to serve."""
+
+    order: Order
+    received: float
+    state: OrderState = OrderState.QUEUED
+    robot: str = ""
+    left: set[int] = field(default_factory=set)
+    blocked_since: float = 0.0
+    refusal: str = ""  # why the planner would not take it
+
+    @property
+    def picks_left(self) -> int:
+        return len(self.left - {len(self.order.picks)})
+
+
+class OrderBook:
+    def __init__(self) -> None:
+        self.open: dict[str, Ticket] = {}  # oldest first
+        self.news: list[OrderStatus] = []
+        self._latest: dict[str, OrderStatus] = {}
+
+    def submit(self, order: Order, now: float) -> None:
+        """An id that is known is only reported again, so a sender may safely repeat itself."""
+        known = self._latest.get(order.id)
+        if known and known.state is not OrderState.FAILED:
+            self.news.append(known)
+            return
+        ticket = self.open[order.id] = Ticket(order, now)
+        fault = _fault(order)
+        self.move(ticket, OrderState.FAILED if fault else OrderState.QUEUED, now, fault)
+
+    def status(self, order_id: str) -> OrderStatus:
+        return self._latest[order_id]
+
+    def waiting(self) -> Iterator[Ticket]:
+        return (ticket for ticket in self.open.values() if not ticket.robot)
+
+    def move(
+        self, ticket: Ticket, state: OrderState, now: float, message: str = "", robot: str = ""
+    ) -> None:
+        if state is OrderState.BLOCKED and ticket.state is not state:
+            ticket.blocked_since = now
+        if not robot:  # what was picked stays on the robot that lost the order
+            ticket.left = set(range(len(ticket.order.locations)))
+        ticket.state, ticket.robot = state, robot
+        picks = len(ticket.order.picks)
+        done = picks - ticket.picks_left
+        status = OrderStatus(
+            ticket.order.id, state, robot, done, picks, message, ticket.received, now
+        )
+        self._latest[status.id] = status
+        self.news.append(status)
+        if state in (OrderState.DONE, OrderState.FAILED):
+            del self.open[status.id]
+
+
+def _fault(order: Order) -> str:
+    if not order.id:
+        return "an order needs an id"
+    if len(order.picks) > MAX_PICKS:
+        return f"it has {len(order.picks)} picks; the limit is {MAX_PICKS}"
+    for index, location in enumerate(order.locations):
+        if not all(map(is_number, (*location.at, location.dwell))) or location.dwell < 0:
+            return f"{describe(order, index)} needs finite numbers, and a dwell of 0 or more"
+    return ""
+
+
+def describe(order: Order, index: int) -> str:
+    location = order.locations[index]
+    title = "the station" if index == len(order.picks) else f"pick {index}"
+    label = f" ({location.label})" if location.label else ""
+    return f"{title}{label} at [{location.at[0]:g}, {location.at[1]:g}]"

@@ -1,0 +1,79 @@
+"""One replan: from the ends of the released paths to a request, and from its reply to waypoints."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model.task import Goal, Place, Task
+from .exchange import PlannedRoute, PlanReply, PlanRequest
+from .floor import Floor
+from .precedence import NOBODY
+from .robot import Errand, Robot, Waypoint
+
+_SAME_PLACE = 1e-3  # metres
+
+
+class Replan:
+    """Nothing more is released while it is open, so its starts stay true."""
+
+    def __init__(
+        self, robots: Sequence[Robot], floor: Floor, now: float, step: float, time_limit: float
+    ) -> None:
+        self.robots = list(robots)
+        self._errands: list[list[Errand | None]] = []
+        homes: set[int] = set()
+        tasks = []
+        for robot in robots:
+            start, errands = robot.held[-1].at, robot.open_errands()
+            goals = [_goal(robot, errand) for errand in errands]
+            self._errands.append([*errands, None])
+            # Robots reach their starts at different times. A dwell there tells the planner.
+            if busy := round(robot.busy_for(now, step) / step):
+                goals.append(Goal(start, 0, busy * step))
+            tasks.append(Task(robot.name, start, goals, finish=_finish(robot, floor, homes)))
+        self.request = PlanRequest(tasks, floor.obstacles, time_limit)
+
+    def adopt(self, reply: PlanReply) -> None:
+        for robot, errands, route in zip(self.robots, self._errands, reply.routes, strict=True):
+            waypoints = self._waypoints(route)
+            steps = [waypoint.step for waypoint in waypoints]
+            for goal, step in route.visits:
+                if errand := errands[goal]:
+                    waypoints[np.searchsorted(steps, step, side="right") - 1].errands.append(errand)
+            for waypoint in robot.held:
+                waypoint.step = -1
+            robot.planned = deque(waypoints)
+            if math.dist(waypoints[0].at, robot.held[-1].at) < _SAME_PLACE:
+                robot.held[-1].errands += robot.planned.popleft().errands
+
+    def _waypoints(self, route: PlannedRoute) -> list[Waypoint]:
+        """The moves alone. Waits are dropped: the order of passing says what they were for."""
+        moves = np.flatnonzero(np.append(True, np.diff(route.points, axis=0).any(axis=1)))
+        columns = (
+            moves,
+            route.points[moves],
+            route.precedence.robot[moves],
+            route.precedence.step[moves],
+        )
+        return [
+            Waypoint((x, y), step, None if other == NOBODY else (self.robots[other], after))
+            for step, (x, y), other, after in zip(*(c.tolist() for c in columns), strict=True)
+        ]
+
+
+def _goal(robot: Robot, errand: Errand) -> Goal:
+    order, location = errand.ticket.order, errand.location
+    stage = 1 + 2 * robot.tickets.index(errand.ticket) + (errand.index == len(order.picks))
+    return Goal(location.at, stage, location.dwell, f"order {order.id}")
+
+
+def _finish(robot: Robot, floor: Floor, taken: set[int]) -> Place:
+    """Home, so that idle robots stand in no lane; if that is cut off, out of everyone's way."""
+    region = floor.region(robot.held[-1].at)
+    for vertex in floor.vertices_near(robot.home):
+        if vertex not in taken and floor.region(floor.place(vertex)) == region:
+            taken.add(vertex)
+            return floor.place(vertex)
+    return "anywhere"
