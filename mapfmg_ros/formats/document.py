@@ -35,8 +35,16 @@ class Section(dict[str, Any]):
         self.lines: dict[str, int] = {}
 
 
+class Items(list[Any]):
+    """A list that knows the line on which each of its items starts."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: list[int] = []
+
+
 def load_document(path: PathLike) -> Any:
-    """A YAML or JSON file as Sections, lists, strings and None. Call it `within(path)`.
+    """A YAML or JSON file as Sections, Items, strings and None. Call it `within(path)`.
 
     Scalars stay as they were typed, for only their key tells a robot named 007 from a number.
     """
@@ -150,8 +158,15 @@ class _Builder:
             is_null = event.value in ("", "~", "null", "Null", "NULL")
             return None if is_null and not event.style and tag != _TAG + "str" else event.value
         if isinstance(event, yaml.SequenceStartEvent):
-            return [self._value(item, depth) for item in self._children()]
+            return self._items(depth)
         return self._section(event, depth)
+
+    def _items(self, depth: int) -> Items:
+        items = Items()
+        for event in self._children():
+            items.lines.append(event.start_mark.line + 1)
+            items.append(self._value(event, depth))
+        return items
 
     def _section(self, start: Any, depth: int) -> Section:
         section = Section(start.start_mark.line + 1)

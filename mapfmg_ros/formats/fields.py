@@ -2,18 +2,21 @@
 
 import difflib
 import reprlib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..model.errors import InvalidInputError
 from ..model.graph import is_number
-from .document import Section, parse_number
+from .document import Items, Section, parse_number
 
 _T = TypeVar("_T")
 _D = TypeVar("_D")
 
+_CHOICES_SHOWN = 20
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 
@@ -60,9 +63,30 @@ class Fields:
         return _LocatedError(": ".join(part for part in parts if part))
 
 
+@contextmanager
+def on_line(line: int, title: str = "") -> Iterator[None]:
+    """Put a line and a title in front of any error that does not say where it is yet."""
+    try:
+        yield
+    except _LocatedError:
+        raise
+    except InvalidInputError as error:
+        raise _LocatedError(f"line {line}: {f'{title} {error}'.strip()}") from None
+
+
+def with_lines(value: Any) -> list[tuple[int, Any]]:
+    """The items of a document's list, each after its line."""
+    if not isinstance(value, Items):
+        raise InvalidInputError(f"must be a list, not {brief(value)}")
+    return list(zip(value.lines, value, strict=True))
+
+
 def suggest(word: str, known: Collection[str]) -> str:
     likely = difflib.get_close_matches(word[:100].lower(), known, n=1)
-    return f"did you mean {likely[0]!r}?" if likely else f"expected one of {', '.join(known)}"
+    if likely:
+        return f"did you mean {likely[0]!r}?"
+    more = ", ..." if len(known) > _CHOICES_SHOWN else ""
+    return f"expected one of {', '.join(islice(known, _CHOICES_SHOWN))}{more}"
 
 
 def brief(value: Any) -> str:

@@ -5,7 +5,7 @@ import os
 import stat
 import uuid
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 
@@ -72,13 +72,15 @@ def check_writable(path: PathLike) -> None:
     raise InvalidInputError(f"{path}: cannot be written: {cause}")
 
 
-def write_whole(path: PathLike, content: str | bytes) -> None:
-    """Write a file whole or not at all. Text is written as UTF-8."""
-    data = content.encode() if isinstance(content, str) else content
+def write_whole(path: PathLike, content: str | bytes | Iterable[str]) -> None:
+    """Write a file whole or not at all. Text, which may come in parts, is written as UTF-8."""
+    parts = [content] if isinstance(content, str | bytes) else content
+    data = (part.encode() if isinstance(part, str) else part for part in parts)
     try:
         target = Path(path)
         if target.exists() and not target.is_file():
-            target.write_bytes(data)  # a pipe or a terminal must not be replaced
+            with target.open("wb") as file:  # a pipe or a terminal must not be replaced
+                file.writelines(data)
         else:
             _replace(Path(os.path.realpath(target)), data)
     except (OSError, ValueError) as error:
@@ -89,11 +91,11 @@ def reason(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error)
 
 
-def _replace(target: Path, data: bytes) -> None:
+def _replace(target: Path, data: Iterable[bytes]) -> None:
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
         with draft.open("xb") as file:
-            file.write(data)
+            file.writelines(data)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

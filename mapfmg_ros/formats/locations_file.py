@@ -1,0 +1,145 @@
+"""Locations files: the named picks and stations of a map, and its parking spots."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..fleet.orders import Location, Point
+from ..fleet.site import Site
+from ..maps.lattice import Lattice, LatticeOptions, build_lattice
+from ..model.errors import InvalidInputError
+from .document import Section, load_document
+from .fields import Fields, as_number, as_pair, brief, on_line, with_lines
+from .files import PathLike, within
+from .nav2_map import read_nav2_map
+
+DEFAULT_ROBOT_RADIUS = 0.25  # metres
+MAX_DWELL = 3600.0  # seconds
+_KEYS = ("picks", "stations", "parking", "robot_radius", "pick_dwell", "station_dwell")
+
+
+@dataclass(frozen=True)
+class Locations:
+    """The label of a pick or a station is its name."""
+
+    picks: Sequence[Location]
+    stations: Sequence[Location]
+    parking: Sequence[Point]
+    robot_radius: float | None = None
+
+
+def read_locations(path: PathLike) -> Locations:
+    """Read a YAML or JSON locations file."""
+    with within(path):
+        return _locations(load_document(path), None)
+
+
+def load_site(
+    map_path: PathLike, locations_path: PathLike, robot_radius: float | None = None
+) -> Site:
+    """A Nav2 map with its locations, all of which a robot can stand at.
+
+    The radius is the one given, or else the file's, or else the default.
+    """
+    grid = read_nav2_map(map_path)
+    with within(locations_path):
+        data = load_document(locations_path)
+        stated = _locations(data, None).robot_radius
+    if robot_radius is None:
+        robot_radius = DEFAULT_ROBOT_RADIUS if stated is None else stated
+    lattice = build_lattice(grid, LatticeOptions(robot_radius))
+    with within(locations_path):
+        found = _locations(data, lattice)
+    return Site(grid, robot_radius, found.picks, found.stations, found.parking)
+
+
+def as_dwell(value: Any) -> float:
+    seconds = as_number(value)
+    if not 0 <= seconds <= MAX_DWELL:
+        raise InvalidInputError(f"must be 0 to {MAX_DWELL:g} seconds, not {brief(value)}")
+    return float(seconds)
+
+
+def as_position(value: Any) -> Point:
+    x, y = as_pair(value)
+    return float(x), float(y)
+
+
+def check_on_floor(point: Point, lattice: Lattice | None) -> None:
+    """Refuse a point that no robot could serve. Without a lattice, all pass."""
+    if lattice is not None:
+        try:
+            lattice.candidates(point)
+        except InvalidInputError as error:
+            raise InvalidInputError(f"at {_shown(point)} {error}") from None
+
+
+def _shown(point: Point) -> str:
+    return f"[{point[0]:g}, {point[1]:g}]"
+
+
+def _locations(data: Any, lattice: Lattice | None) -> Locations:
+    fields = Fields(data, _KEYS)
+
+    def named(kind: str) -> list[Location]:
+        dwell = fields.optional(f"{kind}_dwell", as_dwell, 0.0)
+        return fields.optional(f"{kind}s", lambda value: _named(value, kind, dwell, lattice), [])
+
+    return Locations(
+        named("pick"),
+        named("station"),
+        fields.required("parking", lambda value: _parking(value, lattice)),
+        fields.optional("robot_radius", _radius, None),
+    )
+
+
+def _radius(value: Any) -> float:
+    if (radius := as_number(value)) <= 0:
+        raise InvalidInputError(f"must be above 0, not {brief(value)}")
+    return float(radius)
+
+
+def _named(section: Any, kind: str, dwell: float, lattice: Lattice | None) -> list[Location]:
+    if not isinstance(section, Section):
+        raise InvalidInputError(f"must be lines such as 'name: [x, y]', not {brief(section)}")
+    found = []
+    for name, data in section.items():
+        title = f"{kind} {name!r}"
+        with on_line(section.lines[name], title):
+            if isinstance(data, Mapping):
+                fields = Fields(data, ("at", "dwell"), title)
+                at = fields.required("at", as_position)
+                found.append(Location(at, fields.optional("dwell", as_dwell, dwell), name))
+            else:
+                found.append(Location(as_position(data), dwell, name))
+            check_on_floor(found[-1].at, lattice)
+    return found
+
+
+def _parking(value: Any, lattice: Lattice | None) -> list[Point]:
+    spots: list[tuple[int, Point]] = []
+    for line, data in with_lines(value):
+        with on_line(line, "parking spot"):
+            point = as_position(data)
+            if lattice is not None:
+                _check_parking(point, spots, lattice)
+        spots.append((line, point))
+    if not spots:
+        raise InvalidInputError("needs a spot for each robot, but is empty")
+    return [point for _, point in spots]
+
+
+def _check_parking(point: Point, others: list[tuple[int, Point]], lattice: Lattice) -> None:
+    """Robots start exactly here, so the whole disc must fit."""
+    check_on_floor(point, lattice)
+    radius = lattice.robot_radius
+    if not lattice.is_clear((point, point)):
+        raise InvalidInputError(
+            f"at {_shown(point)} is too near a wall for robot_radius {radius:g}"
+        )
+    for line, other in others:
+        if math.dist(point, other) < 2 * radius:
+            raise InvalidInputError(
+                f"at {_shown(point)} overlaps the one on line {line}, with robot_radius {radius:g}"
+            )
