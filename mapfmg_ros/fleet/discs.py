@@ -77,13 +77,13 @@ class Disc:
 
 
 class DiscFleet:
-    """`is_clear` says whether a disc can drive through some points without touching a wall."""
+    """`is_clear` says whether a disc can drive between two points without touching a wall."""
 
     def __init__(
         self,
         starts: Sequence[Point],
         options: DiscOptions,
-        is_clear: Callable[[Sequence[Point]], bool] = lambda _: True,
+        is_clear: Callable[[tuple[Point, Point]], bool] = lambda _: True,
     ) -> None:
         self.options, self.is_clear = options, is_clear
         self.discs = [Disc(at, options, f"{options.seed}/{n}") for n, at in enumerate(starts)]

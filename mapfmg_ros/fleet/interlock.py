@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from .geometry import between_segments
+from .geometry import between_segments, to_segment
 from .robot import Robot, Waypoint
 
 _ROUNDING = 1e-4  # metres
@@ -47,8 +47,10 @@ class Interlock:
             if other is robot or math.dist(other.held[0].at, start) > reach + other.held_length:
                 continue
             for a, b in pairwise([*other.path, other.held[-1].at]):
+                if math.dist(a, start) > reach + math.dist(a, b):
+                    continue
                 # Robots that stand too close already may still move apart.
-                room = min(2 * self._radius, between_segments(start, start, a, b))
+                room = min(2 * self._radius, to_segment(start, a, b))
                 if between_segments(start, end, a, b) < room - _ROUNDING:
                     return False
         return True

@@ -19,7 +19,7 @@ from .robot import Robot
 from .settings import FleetSettings
 
 _MOST_DOUBLINGS = 5  # of the planner's time limit
-_PLAN_LIFE = 15.0  # seconds
+_PLAN_LIFE = 10.0  # seconds
 
 
 class FleetManager:

@@ -1,6 +1,7 @@
 """The manager, the planner and simulated robots in one process, without ROS."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ..maps.lattice import LatticeOptions, build_lattice
 from ..maps.occupancy import OccupancyMap
@@ -15,6 +16,7 @@ from .site import Site, robot_names
 
 TICK = 0.2  # seconds
 _STUCK_SECONDS = 600.0
+_LEGS_REMEMBERED = 50_000
 _BACKLOG = 2  # open orders a robot; the rest are handed in as these finish
 
 
@@ -63,7 +65,7 @@ class Simulation:
 
     def set_map(self, grid: OccupancyMap) -> None:
         self._lattice = build_lattice(grid, LatticeOptions(self.site.robot_radius))
-        self.fleet.is_clear = self._lattice.is_clear
+        self.fleet.is_clear = lru_cache(_LEGS_REMEMBERED)(self._lattice.is_clear)
         self.manager.set_lattice(self._lattice)
 
     def tick(self) -> Updates:

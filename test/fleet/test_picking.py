@@ -1,0 +1,216 @@
+"""Whole runs of the manager's logic, each named for a way in which fleets get stuck."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mapfmg_ros.fleet.discs import DiscFleet, DiscOptions
+from mapfmg_ros.fleet.exchange import PlanReply
+from mapfmg_ros.fleet.manager import FleetManager
+from mapfmg_ros.fleet.orders import Location, Order, OrderState
+from mapfmg_ros.fleet.settings import FleetSettings
+from mapfmg_ros.fleet.simulation import Simulation
+from mapfmg_ros.fleet.site import generated_site, random_orders
+from mapfmg_ros.maps.lattice import LatticeOptions, build_lattice
+from mapfmg_ros.maps.occupancy import OccupancyMap
+
+DONE, FAILED, BLOCKED = OrderState.DONE, OrderState.FAILED, OrderState.BLOCKED
+
+
+class Run(Simulation):
+    def __init__(self, robots=6, orders=12, site=None, pass_through=False, **options):
+        site = site or generated_site(robots)
+        if isinstance(orders, int):
+            orders = list(random_orders(site, orders, options.get("seed", 0)))
+        super().__init__(site, robots, orders, DiscOptions(**options), pass_through)
+        self.orders, self.statuses, self.warnings = orders, [], []
+
+    def go(self, seconds=None):
+        end = self.now + (seconds or math.inf)
+        while self.now < end and (seconds or not self.finished):
+            updates = self.tick()
+            self.statuses += updates.statuses
+            self.warnings += updates.warnings
+            assert not self.stuck
+        return self
+
+    def ended(self, state):
+        return Counter(status.id for status in self.statuses if status.state is state)
+
+    def check_all_done_once(self):
+        assert self.ended(DONE) == Counter(order.id for order in self.orders)
+        assert self.fleet.collisions == 0
+
+
+def with_block(grid, centre, half_width, half_height):
+    (left, bottom), (right, top) = grid.to_pixels(
+        np.array(centre) + np.array([[-1], [1]]) * (half_width, half_height)
+    ).astype(int)
+    data = grid.data.copy()
+    data[bottom:top, left:right] = 100
+    return OccupancyMap(data, grid.resolution, grid.origin)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_robots_that_run_late_never_collide(seed):
+    Run(12, 30, delay_probability=0.4, delay_seconds=3, seed=seed).go().check_all_done_once()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_lane_aisles_and_a_single_station(seed):
+    run = Run(8, 24, generated_site(8, lanes=1, stations=1), delay_probability=0.2, seed=seed).go()
+    run.check_all_done_once()
+    assert run.manager.replans <= sum(len(order.locations) + 1 for order in run.orders)
+
+
+def test_everyone_wants_the_same_pick():
+    site = generated_site(6, lanes=1, stations=1)
+    orders = [Order(str(n), (site.picks[9],), site.stations[0]) for n in range(12)]
+    Run(6, orders, site, delay_probability=0.2).go().check_all_done_once()
+
+
+def test_idle_robots_go_home_and_nothing_is_replanned():
+    run = Run().go()
+    replans = run.go(120).manager.replans
+    assert sorted(map(tuple, run.fleet.positions.tolist())) == sorted(run.site.parking)
+    assert run.go(60).manager.replans == replans
+
+
+def test_a_pick_gets_its_whole_dwell():
+    site = generated_site(1)
+    pick = replace(site.picks[3], dwell=20.0)
+    run, stood = Run(1, [Order("a", (pick,), site.stations[0])], site), 0
+    while not run.finished:
+        stood += math.dist(run.go(0.1).fleet.positions[0], pick.at) < 0.05
+    assert 100 <= stood <= 110
+
+
+def test_the_nearest_robot_gets_the_order():
+    site = generated_site(4)
+    order = Order("a", (Location(site.parking[2]),), site.stations[0])
+    assert Run(4, [order], site).go().statuses[-1].robot == "robot_3"
+
+
+@pytest.mark.parametrize("fault", ["stalled", "silent"])
+def test_a_broken_robot_becomes_an_obstacle_and_loses_its_order(fault):
+    run = Run().go(15)
+    lost = run.manager.robots["robot_2"].tickets[0].order.id
+    if fault == "silent":
+        run.silent.add("robot_2")
+    else:
+        run.discs["robot_2"].held_up = math.inf
+    run.go()
+    assert run.fleet.collisions == 0
+    assert any("robot_2 is an obstacle" in warning and fault in warning for warning in run.warnings)
+    assert run.ended(DONE) + run.ended(FAILED) == Counter(order.id for order in run.orders)
+    assert all("stalled robot" in s.message for s in run.statuses if s.state is FAILED)
+    assert [s.robot for s in run.statuses if s.id == lost and s.state is DONE] != ["robot_2"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_robots_come_back_from_breakdowns(seed):
+    run = Run(8, 24, breakdown_probability=0.004, breakdown_seconds=25, seed=seed).go()
+    run.check_all_done_once()
+    assert any("is back at work" in warning for warning in run.warnings)
+
+
+@pytest.mark.parametrize("when", [8, 21, 34])
+def test_a_closed_aisle_is_driven_round(when):
+    site = generated_site(6, lanes=1)
+    spot = site.picks[len(site.picks) // 2 + 3].at
+    far = [pick for pick in site.picks if math.dist(pick.at, spot) > 1]
+    run = Run(6, 14, replace(site, picks=far)).go(when)
+    while min(math.dist(at, spot) for at in run.fleet.positions) < 1.2:
+        run.go(0.2)
+    run.set_map(with_block(site.grid, spot, 0.4, 0.12))
+    run.go().check_all_done_once()
+
+
+def test_a_map_change_that_shifts_the_lattice():
+    run = Run(8, 16).go(20)
+    grid = run.site.grid
+    run.set_map(OccupancyMap(grid.data, grid.resolution, (0.03, 0.02, 0.0)))
+    run.go().check_all_done_once()
+
+
+def test_an_order_that_cannot_be_done_is_reported_and_the_rest_go_on():
+    site = generated_site(3)
+    good = list(random_orders(site, 4, 0))
+    bad = [
+        Order("wall", (Location((0.1, 0.1), label="bin"),), site.stations[0]),
+        Order("nan", (Location((math.nan, 1.0)),), site.stations[0]),
+        Order("slow", (replace(site.picks[0], dwell=1e9),), site.stations[0]),
+    ]
+    run = Run(3, bad + good, site).go()
+    assert set(run.ended(DONE)) == {order.id for order in good}
+    reasons = {s.id: s.message for s in run.statuses if s.state is FAILED}
+    assert reasons["wall"] == "pick 0 (bin) at [0.1, 0.1] is in a wall"
+    assert "finite" in reasons["nan"]
+    assert "dwells" in reasons["slow"]
+
+
+def test_a_blocked_order_goes_on_when_the_map_opens():
+    site = generated_site(2)
+    run = Run(2, [Order("a", (site.picks[0],), site.stations[0])], site)
+    run.set_map(with_block(site.grid, site.picks[0].at, 0.2, 0.2))
+    assert run.go(20).statuses[-1].state is BLOCKED
+    run.set_map(site.grid)
+    run.go().check_all_done_once()
+
+
+def test_an_order_sent_twice_is_done_once():
+    site = generated_site(2)
+    order = next(random_orders(site, 1, 0))
+    run = Run(2, [order, order], site).go()
+    run.manager.submit(order, run.now)
+    assert not run.manager.book.open
+    assert {status.changed for status in run.go(5).statuses if status.state is DONE} == {
+        run.manager.book.status(order.id).changed
+    }
+
+
+def test_robots_stop_while_the_planner_is_away():
+    run = Run().go(12)
+    run.planner_is_up = False
+    ends = [robot.path[-1] for robot in run.manager.robots.values()]
+    assert list(map(tuple, run.go(60).fleet.positions.tolist())) == ends
+    run.planner_is_up = True
+    run.go().check_all_done_once()
+    assert run.warnings == []
+
+
+def test_a_robot_that_is_carried_away_starts_again_from_there():
+    run = Run(3, 6).go(10)
+    disc = run.discs["robot_1"]
+    disc.x, disc.y = run.site.stations[0].at[0] + 0.2, run.site.stations[0].at[1] + 0.7
+    run.go().check_all_done_once()
+    assert "off its released path" in run.warnings[0]
+
+
+def test_a_timeout_doubles_the_time_limit_and_a_stale_reply_is_ignored():
+    site = generated_site(1)
+    manager = FleetManager(["a"], FleetSettings())
+    manager.set_lattice(build_lattice(site.grid, LatticeOptions(0.25)))
+    manager.observe("a", site.parking[0], 0)
+    first = manager.update(0).request
+    manager.accept(first, PlanReply("timeout"), 1)
+    assert manager.update(2).request.time_limit == 2 * first.time_limit
+    manager.accept(first, PlanReply("feasible"), 3)
+    assert manager.update(4).request is None
+
+
+def test_the_simulator_counts_collisions_by_itself():
+    assert Run(12, 24, pass_through=True).go().fleet.collisions > 0
+    fleet = DiscFleet([(0.0, 0.0), (2.0, 0.0)], DiscOptions())
+    fleet.discs[0].follower.follow([(4.0, 0.0)])
+    for _ in range(100):
+        fleet.advance(0.1)
+    assert (fleet.collisions, fleet.discs[0].x) == (1, 4.0)
+
+
+def test_a_seed_repeats_a_run():
+    first, second = (Run(8, 12, delay_probability=0.2, seed=7).go() for _ in range(2))
+    assert first.statuses == second.statuses
