@@ -8,6 +8,8 @@ from ..model.errors import InvalidInputError
 from .bench import bench
 from .demo import demo
 from .plan import plan
+from .render import render
+from .simulate import simulate
 from .terminal import EXIT_INVALID, print_error, print_warning
 from .validate import validate
 
@@ -19,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (plan, validate, bench, demo):
+for command in (plan, validate, simulate, render, bench, demo):
     app.command()(command)
 
 

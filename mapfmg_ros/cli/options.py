@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..formats.files import check_writable
 from ..formats.problem_file import load_problem
 from ..formats.scenario_problem import scenario_problem
 from ..model.errors import InvalidInputError
@@ -59,6 +61,14 @@ def read_problem(
             f"{path}: --scen, --robots, --goals, --finish and --following are for a .map only"
         )
     return load_problem(path)
+
+
+def check_output(output: str, inputs: dict[str, str | None]) -> None:
+    """Refuse before long work, whose result would otherwise be lost."""
+    check_writable(output)
+    for kind, path in inputs.items():
+        if path is not None and Path(output).resolve() == Path(path).resolve():
+            raise InvalidInputError(f"{output}: --output would overwrite the {kind} file")
 
 
 def names(text: str) -> list[str]:

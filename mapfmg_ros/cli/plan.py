@@ -1,11 +1,9 @@
 """`mapfmg plan`: solve a problem file, or a MovingAI scenario."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..formats.files import check_writable
 from ..formats.plan_file import save_plan
 from ..model.errors import InvalidInputError
 from ..model.plan import Plan, RobotPlan, Status
@@ -46,7 +44,7 @@ def plan(
     Ctrl-C ends the search with the best plan so far.
     """
     if output is not None:
-        _check_output(output, {"problem": problem, "scenario": scen})
+        options.check_output(output, {"problem": problem, "scenario": scen})
     try:
         stated = options.read_problem(problem, scen, robots, goals, finish, following)
     except InvalidInputError as error:
@@ -73,14 +71,6 @@ def plan(
         print(printable(line))
     if not result.found:
         raise typer.Exit(EXIT_FAILED)
-
-
-def _check_output(output: str, inputs: dict[str, str | None]) -> None:
-    """Refuse before the search, whose result would otherwise be lost."""
-    check_writable(output)
-    for kind, path in inputs.items():
-        if path is not None and Path(output).resolve() == Path(path).resolve():
-            raise InvalidInputError(f"{output}: --output would overwrite the {kind} file")
 
 
 def _summary(result: Plan) -> list[str]:

@@ -24,7 +24,9 @@ def save_run(log: RunLog, path: PathLike) -> None:
     write_whole(path, _parts(log))
 
 
-def compact_map(grid: OccupancyMap, threshold: int = LatticeOptions.occupied_threshold) -> Any:
+def compact_map(
+    grid: OccupancyMap, threshold: int = LatticeOptions.occupied_threshold
+) -> dict[str, Any]:
     """A map as JSON holds it. The image is a PNG in base64, with its top row first."""
     grey = np.full(grid.data.shape, _FREE, dtype=np.uint8)
     grey[grid.data < 0] = _UNKNOWN

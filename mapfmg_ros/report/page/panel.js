@@ -1,0 +1,76 @@
+// The words beside the map. All of them are set as text, never as markup.
+
+const LATEST_STOPS = 7;
+const byId = (id) => document.getElementById(id);
+
+function element(tag, text) {
+  return Object.assign(document.createElement(tag), { textContent: text });
+}
+
+function setText(id, text) {
+  if (byId(id).textContent !== text) byId(id).textContent = text;
+}
+
+function clockText(seconds) {
+  const whole = Math.floor(seconds + 1e-6), two = (n) => String(n).padStart(2, "0");
+  const minutes = Math.floor(whole / 60);
+  return `${minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes % 60)}`}:${two(whole % 60)}`;
+}
+
+class Panel {
+  constructor(scene) {
+    this.scene = scene;
+    const count = scene.names.length;
+    document.title = `${scene.title} · mapfmg replay`;
+    setText("subtitle", `${scene.title} · ${count} robot${count === 1 ? "" : "s"}`);
+    setText("message", scene.message);
+    setText("picks-label", scene.kind === "run" ? "Picks" : "Goals");
+    for (const [label, value] of scene.figures) byId("figures").append(element("dt", label), element("dd", value));
+    scene.names.forEach((name, robot) => byId("follow").add(new Option(name, robot)));
+    byId("message").hidden = !scene.message;
+    byId("orders-row").hidden = scene.kind !== "run";
+    byId("lattice-row").hidden = !scene.lattice.length;
+    byId("lattice").checked = scene.kind === "problem";
+    byId("transport").hidden = scene.duration === 0;
+    byId("scrub").max = scene.duration;
+  }
+
+  show(time, followed) {
+    const { scene } = this;
+    byId("scrub").value = time;
+    byId("scrub").ariaValueText = clockText(time);
+    setText("clock", `${clockText(time)} / ${clockText(scene.duration)}`);
+    this.count("picks", scene.pickTimes, time);
+    this.count("orders", scene.completions, time);
+    const served = countUpTo(scene.stopTimes, time);
+    if (followed < 0) {
+      const latest = scene.stops.slice(Math.max(0, served - LATEST_STOPS), served).reverse();
+      this.list(served ? "Last served" : "", latest, time, true);
+    } else {
+      const stops = currentStops(scene, followed, time);
+      this.list(stops[0]?.order || (stops.length ? "Goals" : "Idle"), stops, time, false);
+    }
+  }
+
+  count(id, times, time) {
+    const done = countUpTo(times, time);
+    setText(id, `${done} / ${times.length}`);
+    byId(`${id}-bar`).value = done / Math.max(times.length, 1);
+  }
+
+  list(title, stops, time, withRobots) {
+    const { names, colours } = this.scene;
+    const rows = stops.map((stop) => [stop.label, stop.robot, stop.done <= time + 1e-6]);
+    const key = JSON.stringify([title, rows]);
+    if (key === this.listed) return;
+    this.listed = key;
+    setText("stops-title", title);
+    byId("stops").replaceChildren(...rows.map(([label, robot, isDone]) => {
+      const row = element("li", "");
+      row.append(element("span", label), element("small", withRobots ? names[robot] : ""));
+      row.classList.toggle("done", isDone);
+      row.style.setProperty("--colour", colours[robot]);
+      return row;
+    }));
+  }
+}

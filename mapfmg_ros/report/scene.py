@@ -1,0 +1,205 @@
+"""What a replay shows, whether it comes from a run, a plan or a problem."""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..formats.files import within
+from ..formats.run_file import compact_map
+from ..formats.run_reader import Run, as_trace
+from ..maps.lattice import Lattice
+from ..maps.occupancy import OCCUPIED, OccupancyMap, Points
+from ..maps.regions import components
+from ..model.errors import InvalidInputError
+from ..model.graph import GridGraph, as_point
+from ..model.instance import resolve
+from ..model.plan import Plan
+from ..model.problem import Problem
+from ..model.task import Goal, Place
+from ..model.validator import validate
+from .figures import Figures, plan_figures, run_figures
+
+_DRAWN_RADIUS = 0.35  # of a cell, for robots that have none
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A robot is bound for it from `since`, and has served it at `done`, if ever."""
+
+    robot: int
+    at: Sequence[float]
+    label: str
+    done: float | None = None
+    since: float = 0.0
+    order: str = ""
+    station: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    """Times are seconds. A trace has a point every `period`, and its robot stays on the last."""
+
+    kind: str
+    names: Sequence[str]
+    traces: Sequence[Points]
+    stops: Sequence[Stop]
+    radius: float
+    period: float = 1.0
+    y_down: bool = False
+    figures: Figures = field(default_factory=list)
+    message: str = ""
+    map: dict[str, Any] | None = None
+    lattice: Sequence[Points] = ()  # the ends of straight lines, by connected part
+    stations: Sequence[dict[str, Any]] = ()
+    parking: Sequence[Sequence[float]] = ()
+    blocked: Sequence[Sequence[float]] = ()
+    completions: Sequence[float] = ()
+
+
+def run_scene(run: Run) -> Scene:
+    return Scene(
+        kind="run",
+        names=[robot["name"] for robot in run.robots],
+        traces=[robot["trace"] for robot in run.robots],
+        stops=_run_stops(run),
+        radius=run.robot_radius or _DRAWN_RADIUS,
+        period=run.sample_period,
+        figures=run_figures(run.figures),
+        map=run.map,
+        stations=run.stations,
+        parking=run.parking,
+        completions=sorted(news["time"] for news in run.statuses if news["state"] == "done"),
+    )
+
+
+def plan_scene(plan: Plan, problem: Problem | None) -> Scene:
+    if not plan.found:
+        if problem is None:
+            raise InvalidInputError(
+                f"holds no plan: its status is {plan.status}. Give --problem to see the map"
+            )
+        return replace(problem_scene(problem), figures=plan_figures(plan), message=plan.message)
+    scene = _paths_scene(plan)
+    if problem is None:
+        return scene
+    faults = validate(problem, plan)
+    message = f"This plan does not fit the problem: {faults[0]}" if faults else ""
+    return _on_map(replace(scene, message=message), problem)
+
+
+def problem_scene(problem: Problem) -> Scene:
+    """The starts and goals as they were stated, right or wrong."""
+    stops = [
+        Stop(robot, as_point(goal.at), goal.label or f"goal {number}")
+        for robot, task in enumerate(problem.robots)
+        for number, goal in enumerate(map(_as_goal, task.goals))
+    ]
+    scene = Scene(
+        kind="problem",
+        names=[task.name for task in problem.robots],
+        traces=[as_trace([task.start]) for task in problem.robots],
+        stops=stops,
+        radius=_DRAWN_RADIUS,
+    )
+    try:
+        resolve(problem)
+    except InvalidInputError as error:
+        scene = replace(scene, message=str(error))
+    return _on_map(scene, problem)
+
+
+def _as_goal(goal: Goal | Place) -> Goal:
+    return goal if isinstance(goal, Goal) else Goal(goal)
+
+
+def _run_stops(run: Run) -> list[Stop]:
+    numbers = {robot["name"]: number for number, robot in enumerate(run.robots)}
+    taken: defaultdict[tuple[str, str], list[float]] = defaultdict(list)
+    holders: dict[str, str] = {}
+    for news in run.statuses:
+        if holders.get(news["order"]) != news["robot"]:
+            holders[news["order"]] = news["robot"]
+            taken[news["order"], news["robot"]].append(news["time"])
+    stops = []
+    for visit in run.visits:
+        name, order, done = visit["robot"], visit["order"], visit["time"]
+        if name not in numbers:
+            raise InvalidInputError(f"visits name {name!r}, which is not among the robots")
+        times = taken[order, name]
+        since = times[after - 1] if (after := bisect_right(times, done)) else 0.0
+        label = visit["label"] or "[{:g}, {:g}]".format(*visit["at"])
+        stops.append(
+            Stop(numbers[name], visit["at"], label, done, since, order, visit["is_station"])
+        )
+    return stops
+
+
+def _paths_scene(plan: Plan) -> Scene:
+    if plan.step_duration <= 0:
+        raise InvalidInputError(f"step_duration must be above 0, not {plan.step_duration:g}")
+    traces, stops = [], []
+    for number, robot in enumerate(plan.robots):
+        with within(f"robot {robot.name!r}: only places with coordinates can be drawn"):
+            traces.append(as_trace(robot.path))
+            for visit in robot.visits:
+                label, done = visit.label or f"goal {visit.goal}", visit.step * plan.step_duration
+                stops.append(Stop(number, as_point(visit.at), label, done))
+    firsts: list[Any] = [robot.path[0] for robot in plan.robots if robot.path]
+    return Scene(
+        kind="plan",
+        names=[robot.name for robot in plan.robots],
+        traces=traces,
+        stops=stops,
+        radius=_DRAWN_RADIUS * _shortest_move(traces),
+        period=plan.step_duration,
+        y_down=all(isinstance(part, int) for place in firsts for part in place),  # a grid's cells
+        figures=plan_figures(plan),
+    )
+
+
+def _shortest_move(traces: Sequence[Points]) -> float:
+    moves = (np.hypot(*np.diff(trace, axis=0).T) for trace in traces)
+    least = min((move[move > 0].min(initial=math.inf) for move in moves), default=math.inf)
+    return float(least) if least < math.inf else 1.0
+
+
+def _on_map(scene: Scene, problem: Problem) -> Scene:
+    graph = problem.graph
+    scene = replace(scene, blocked=[as_point(place) for place in problem.blocked])
+    if isinstance(graph, GridGraph):
+        cells = ((graph.index < 0) * OCCUPIED).astype(np.int8)
+        image = compact_map(OccupancyMap(cells, 1.0, (-0.5, -0.5, 0.0)))
+        return replace(scene, map=image, y_down=True, radius=_DRAWN_RADIUS)
+    if isinstance(graph, Lattice):
+        return replace(
+            scene,
+            map=compact_map(graph.grid, graph.options.occupied_threshold),
+            y_down=False,
+            radius=graph.robot_radius or _DRAWN_RADIUS * graph.cell_size,
+            lattice=_lines(graph.without([at for at in problem.blocked if graph.holds(at)])),
+        )
+    return scene
+
+
+def _lines(lattice: Lattice) -> list[Points]:
+    """Edges joined into straight lines: the largest part's, and then those cut off from it."""
+    if lattice.size == 0:
+        return []
+    edges, parts = lattice.edges, components(lattice.size, lattice.edges)
+    pixels = lattice.grid.to_pixels(lattice.positions)
+    across = np.abs(pixels[edges[:, 0]] - pixels[edges[:, 1]]).argmax(axis=1) == 0
+    ends = []
+    for along in (edges[across], edges[~across]):
+        # Vertices are numbered row by row, so a line runs from its lowest to its highest.
+        line = components(lattice.size, along)
+        first = np.unique(line, return_index=True)[1]
+        last = lattice.size - 1 - np.unique(line[::-1], return_index=True)[1]
+        ends.append(np.stack([first, last], axis=1))
+    pairs = np.concatenate(ends)
+    is_main = parts[pairs[:, 0]] == np.bincount(parts).argmax()
+    return [lattice.positions[pairs[chosen].ravel()] for chosen in (is_main, ~is_main)]
