@@ -1,0 +1,106 @@
+"""`simulate` and `render`, each as a process of its own."""
+
+import json
+import os
+import pty
+import select
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.spatial.distance import pdist
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+COMMAND = [sys.executable, "-m", "mapfmg_ros.cli.main"]
+MAP = ("--map", EXAMPLES / "stockroom_map.yaml")
+LOCATIONS = ("--locations", EXAMPLES / "stockroom_locations.yaml")
+ORDERS = ("--order-file", EXAMPLES / "stockroom_orders.csv")
+
+
+def mapfmg(*arguments):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=120, check=False
+    )
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def test_late_robots_finish_without_touching_and_the_run_renders(tmp_path):
+    output, page = tmp_path / "run.json", tmp_path / "run.html"
+    done = mapfmg(
+        "simulate", "--robots", 6, "--orders", 12, "--delay-probability", 0.2, "--output", output
+    )
+    run = json.loads(output.read_text())
+    assert (done.returncode, run["orders_completed"], run["collisions"]) == (0, 12, 0)
+    assert "real-time factor" in done.stdout
+    traces = np.array([robot["trace"] for robot in run["robots"]])
+    assert min(pdist(at).min() for at in traces.swapaxes(0, 1)) >= 2 * run["robot_radius"]
+    picks = sum(not visit["is_station"] for visit in run["visits"])
+    assert run["picks_per_hour"] == pytest.approx(3600 * picks / run["duration"], rel=0.01)
+    assert mapfmg("render", output, "--output", page).returncode == 0
+    assert "robot_6" in page.read_text()
+
+
+def test_a_users_map_locations_and_orders(tmp_path):
+    done = mapfmg("simulate", *MAP, *LOCATIONS, *ORDERS, "--output", tmp_path / "run.json")
+    run = json.loads((tmp_path / "run.json").read_text())
+    assert (done.returncode, run["orders_completed"], run["picks_completed"]) == (0, 4, 7)
+
+
+def test_an_order_behind_a_wall_fails_and_the_rest_go_on(tmp_path):
+    pixels = np.full((60, 120), 254, dtype=np.uint8)
+    pixels[:, 80:84] = 0
+    Image.fromarray(pixels).save(tmp_path / "stockroom_map.pgm")
+    files = {
+        "map.yaml": MAP[1].read_text(),
+        "places.yaml": "stations: {out: [1, 2]}\nparking: [[1, 1]]",
+        "orders.csv": "order,x,y,station\nwalled,5,1,out\nopen,3,1,out",
+    }
+    flags = []
+    for flag, (name, text) in zip((MAP, LOCATIONS, ORDERS), files.items(), strict=True):
+        (tmp_path / name).write_text(text)
+        flags += [flag[0], tmp_path / name]
+    done = mapfmg("simulate", *flags)
+    assert done.returncode == 1
+    assert "order 'walled' failed" in done.stderr
+    assert "orders completed  1" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("--delay-probability", "nan"), "must be 0 to 1"),
+        (MAP, "--map needs --locations"),
+        ((*MAP, *LOCATIONS, "--lanes", 1), "--lanes is for a generated warehouse"),
+        ((*MAP, *LOCATIONS, "--robots", 4), "a parking spot each"),
+        (ORDERS, "line 2: order 'A-100': pick 'bolts' is not a known pick"),
+    ],
+)
+def test_bad_input_is_refused_before_the_run(tmp_path, arguments, message):
+    done = mapfmg("simulate", *arguments, "--output", tmp_path / "run.json")
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert message in done.stderr
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_run(tmp_path):
+    ours, theirs = pty.openpty()
+    command = [*COMMAND, "simulate", "--orders", "1000000", "--output", tmp_path / "run.json"]
+    process = subprocess.Popen(command, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    try:
+        shown = b""
+        while b"Ctrl-C stops" not in shown:
+            assert select.select([ours], [], [], 60)[0]
+            shown += os.read(ours, 4096)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+    finally:
+        process.kill()
+        os.close(ours)
+        os.close(theirs)
+    run = json.loads((tmp_path / "run.json").read_text())
+    assert len(run["robots"]) == 12
+    assert run["robots"][0]["trace"]
