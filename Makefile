@@ -8,7 +8,7 @@ ROS_WHEELS ?= kilted
 PREFIX := $(abspath $(VENV))
 BIN := $(PREFIX)/bin
 BUILD := $(PREFIX)/build
-REQUIREMENTS := $(patsubst %,requirements/%.txt,$(ROS_WHEELS) $(ROS_WHEELS)-build build run plots dev)
+REQUIREMENTS := $(patsubst %,requirements/%.txt,$(ROS_WHEELS) $(ROS_WHEELS)-build build run plots irsim dev)
 INTERFACES := CMakeLists.txt package.xml msg srv action $(wildcard cmake/* msg/* srv/* action/*)
 KERNELS := $(wildcard mapfmg_ros/kernels/*.cpp mapfmg_ros/kernels/*.hpp)
 

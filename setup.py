@@ -36,7 +36,7 @@ setup(
     include_package_data=False,
     setup_requires=requirements("build", ROS_WHEELS, f"{ROS_WHEELS}-build"),
     install_requires=requirements("run", ROS_WHEELS),
-    extras_require={"plots": requirements("plots")},
+    extras_require={extra: requirements(extra) for extra in ("irsim", "plots")},
     entry_points={"console_scripts": ["mapfmg = mapfmg_ros.cli.main:main"]},
     cmake_args=["-DPYTHON_INSTALL_DIR=.", "-Wno-dev"],
     cmake_process_manifest_hook=lambda files: [

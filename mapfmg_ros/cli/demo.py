@@ -1,41 +1,66 @@
-"""`mapfmg demo`: the real planner node on a small warehouse."""
+"""`mapfmg demo`: a warehouse picking run through the real nodes."""
 
-from typing import Any
+import json
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
-from rich.console import Console
-from rich.table import Table
 
-_ROBOTS = 4
-_PICKS = 4
+from ..formats.files import reason
+from ..model.errors import InvalidInputError
+from .terminal import EXIT_FAILED, print_error
+
+_ROBOTS = 12
+_ORDERS = 24
+_DELAY_PROBABILITY = 0.2
+_REAL_TIME_FACTOR = 40.0
 
 
-def demo() -> None:
-    """Start the planner node, send it a warehouse and pick lists over DDS, and print the plan."""
-    from ..maps.warehouse import make_warehouse
+def demo(
+    output: Annotated[
+        Path, typer.Option(metavar="FOLDER", help="Where run.json and replay.html go.")
+    ] = Path("mapfmg_demo"),
+) -> None:
+    """Run 12 simulated robots through 24 orders on the real nodes, and write a replay."""
+    from ..nodes.bringup import PickingOptions
+    from ..nodes.demo import run_picking
+    from ..report.replay import write_replay
 
-    warehouse = make_warehouse(aisles=4, shelf_length=8, stations=2, parking=_ROBOTS)
     try:
-        from ..nodes.demo import pick_lists, plan_over_dds
-
-        plan = plan_over_dds(warehouse, pick_lists(warehouse, _ROBOTS, _PICKS))
-    except (ImportError, ChildProcessError) as error:
-        typer.echo(f"error: the demo could not run on ROS 2: {error}", err=True)
-        raise typer.Exit(1) from None
-    if plan.status not in (plan.OPTIMAL, plan.FEASIBLE):
-        typer.echo(f"no plan: {plan.message}", err=True)
-        raise typer.Exit(1)
-    Console().print(_table(plan))
+        output.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InvalidInputError(f"{output}: cannot be made: {reason(error)}") from None
+    run, replay = output.resolve() / "run.json", output.resolve() / "replay.html"
     typer.echo(
-        f"{'optimal' if plan.status == plan.OPTIMAL else 'feasible'}: cost {plan.cost}, "
-        f"lower bound {plan.lower_bound}, makespan {plan.makespan} steps, "
-        f"found by {plan.solver} in {plan.seconds:.2f} s"
+        f"{_ROBOTS} robots pick {_ORDERS} orders, and {_DELAY_PROBABILITY:.0%} of their moves "
+        "begin late. The planner, the fleet manager and the simulator talk over DDS ..."
     )
+    options = PickingOptions(
+        robots=str(_ROBOTS),
+        orders=str(_ORDERS),
+        delay_probability=_DELAY_PROBABILITY,
+        real_time_factor=_REAL_TIME_FACTOR,
+        output=str(run),
+        exit_when_done=True,
+    )
+    try:
+        run_picking(options)
+    except ChildProcessError as error:
+        print_error(f"the demo could not run on ROS 2: {error}")
+        raise typer.Exit(EXIT_FAILED) from None
+    figures = json.loads(run.read_text())
+    write_replay(run, replay)
+    for title, value in (_summary(figures) | {"replay": replay}).items():
+        typer.echo(f"{title:<18}{value}")
+    if figures["orders_completed"] != _ORDERS or figures["collisions"]:
+        raise typer.Exit(EXIT_FAILED)
 
 
-def _table(plan: Any) -> Table:
-    table = Table("robot", "cost", "goals in the order chosen (step served)")
-    for robot in plan.robots:
-        visits = ", ".join(f"{visit.label} ({visit.step})" for visit in robot.visits)
-        table.add_row(robot.name, str(robot.cost), visits)
-    return table
+def _summary(figures: dict[str, Any]) -> dict[str, object]:
+    return {
+        "orders completed": f"{figures['orders_completed']} of {_ORDERS}",
+        "picks per hour": round(figures["picks_per_hour"]),
+        "order latency": "mean {mean} s, longest {max} s".format(**figures["order_latency"]),
+        "collisions": figures["collisions"],
+        "simulated time": f"{figures['duration']:.0f} s",
+    }

@@ -1,6 +1,5 @@
 """Requests from messages, and plans into messages."""
 
-import re
 from array import array
 from typing import Any
 
@@ -13,10 +12,9 @@ from mapfmg_ros import msg
 from ..model.errors import InvalidInputError
 from ..model.limits import MAX_ROBOTS
 from ..model.task import Goal, Place, Task
+from .names import check_name
 from .protocol import Outcome, Route
 
-_NAME = re.compile(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
-_LONGEST_NAME = 100  # a whole topic name, with its namespace, may have 247 characters
 _FINISH_RULES = {
     msg.Task.FINISH_ANYWHERE: "anywhere",
     msg.Task.FINISH_GOAL: "goal",
@@ -48,11 +46,7 @@ def plan_message(outcome: Outcome, request_id: str, header: Header) -> msg.Fleet
 
 
 def _task(message: msg.Task) -> Task:
-    if len(message.name) > _LONGEST_NAME or not _NAME.fullmatch(message.name):
-        raise InvalidInputError(
-            f"robot {message.name[:_LONGEST_NAME]!r}: the name cannot be part of a topic; use up "
-            f"to {_LONGEST_NAME} letters, digits and underscores, and do not begin with a digit"
-        )
+    check_name(message.name)
     return Task(
         name=message.name,
         start=(message.start.x, message.start.y),

@@ -1,80 +1,35 @@
-"""The demo's side of the wire: start a planner, publish a map and tasks, and await the plan."""
+"""The demo's run: every node as a process of its own, over DDS, until the last order."""
 
 import os
-import subprocess
-import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
+from pathlib import Path
 
-import rclpy
-from nav_msgs.msg import OccupancyGrid
-from rclpy.signals import SignalHandlerOptions
-
-from mapfmg_ros.msg import FleetPlan, Goal, Task, TaskArray
-
-from ..maps.warehouse import Warehouse
-from .grids import grid_message
+from .bringup import PickingOptions, picking_programs
 from .isolation import isolate
-from .qos import LATCHED, NEWEST
+from .processes import started
 
-_PATIENCE = 60.0
-_PICK_SECONDS = 2.0
-
-
-def pick_lists(warehouse: Warehouse, robots: int, picks: int) -> TaskArray:
-    """Each robot collects its picks, takes them to a packing station, and parks again."""
-    message = TaskArray(id="demo")
-    spread = len(warehouse.picks) / (robots * picks)
-    for number in range(robots):
-        task = Task(name=f"picker_{number + 1}", dwell=_PICK_SECONDS, finish=Task.FINISH_START)
-        task.start.x, task.start.y = warehouse.parking[number]
-        for turn in range(picks):
-            shelf = int((turn * robots + number) * spread)
-            x, y = warehouse.picks[shelf]
-            task.goals.append(Goal(x=x, y=y, label=f"shelf {shelf}"))
-        station = number % len(warehouse.stations)
-        x, y = warehouse.stations[station]
-        task.goals.append(Goal(x=x, y=y, stage=1, label=f"packing {station + 1}"))
-        message.tasks.append(task)
-    return message
+_PATIENCE = 600.0
+_POLL = 0.1
 
 
-def plan_over_dds(warehouse: Warehouse, tasks: TaskArray) -> FleetPlan:
-    """Raises ChildProcessError if the planner ends or stays silent."""
+def run_picking(options: PickingOptions) -> None:
+    """Raises ChildProcessError if a node ends before the recorder, or the run never does."""
     isolate()
     namespace = f"/mapfmg_demo_{os.getpid()}"
-    with _planner(namespace, warehouse.robot_radius) as planner:
-        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-        try:
-            node = rclpy.create_node("demo", namespace=namespace)
-            plans: list[FleetPlan] = []
-            node.create_subscription(FleetPlan, "plan", plans.append, LATCHED)
-            maps = node.create_publisher(OccupancyGrid, "map", LATCHED)
-            maps.publish(grid_message(warehouse.grid, "map"))
-            orders = node.create_publisher(TaskArray, "tasks", NEWEST)
-
-            def wait_for(done: Callable[[], object]) -> None:
-                end = time.monotonic() + _PATIENCE
-                while not done():
-                    if planner.poll() is not None or time.monotonic() > end:
-                        raise ChildProcessError("the planner node did not answer")
-                    rclpy.spin_once(node, timeout_sec=0.05)
-
-            wait_for(orders.get_subscription_count)
-            orders.publish(tasks)
-            wait_for(lambda: plans)
-            return plans[0]
-        finally:
-            rclpy.try_shutdown()
-
-
-@contextmanager
-def _planner(namespace: str, robot_radius: float) -> Iterator["subprocess.Popen[bytes]"]:
-    command = [sys.executable, "-m", "mapfmg_ros.nodes.planner", "--ros-args"]
-    command += ["-r", f"__ns:={namespace}", "-p", f"robot_radius:={robot_radius}"]
-    with subprocess.Popen(command) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        nodes = {
+            name: stack.enter_context(started(name, parameters, namespace, "warn"))
+            for name, parameters in picking_programs(options, Path(folder)).items()
+        }
+        for node in nodes.values():  # so that they all end at once
+            stack.callback(node.terminate)
+        end = time.monotonic() + _PATIENCE
+        while not (ended := [name for name, node in nodes.items() if node.poll() is not None]):
+            if time.monotonic() > end:
+                raise ChildProcessError(f"the orders were not done after {_PATIENCE:g} s")
+            time.sleep(_POLL)
+        code = nodes[ended[0]].returncode
+        if ended != ["run_recorder"] or code:
+            raise ChildProcessError(f"{ended[0]} ended with code {code}")

@@ -1,6 +1,8 @@
-"""A plan as RViz markers."""
+"""Plans and simulated robots as RViz markers."""
 
 import colorsys
+import math
+from collections.abc import Mapping
 
 import numpy as np
 from geometry_msgs.msg import Point
@@ -9,6 +11,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from mapfmg_ros.msg import FleetPlan, RobotPlan
 
+from ..fleet.discs import Disc
 from .paths import headings
 
 _ROUTES_DRAWN = 100  # more cannot be told apart, and are slow to build
@@ -32,6 +35,29 @@ def plan_markers(plan: FleetPlan) -> MarkerArray:
         goals = _marker(plan, "goals", number, Marker.CUBE_LIST, 0.5)
         goals.points = [Point(x=visit.x, y=visit.y) for visit in robot.visits]
         markers += [name, *(marker for marker in (route, goals) if marker.points)]
+    return MarkerArray(markers=markers)
+
+
+def fleet_markers(discs: Mapping[str, Disc], radius: float, frame: str) -> MarkerArray:
+    """Each robot's body and heading, and the names of the first hundred."""
+    bodies = Marker(ns="robots", type=Marker.SPHERE_LIST, color=_colour(0))
+    bodies.scale.x = bodies.scale.y = bodies.scale.z = 2 * radius
+    noses = Marker(ns="headings", type=Marker.LINE_LIST, color=ColorRGBA(a=1.0))
+    noses.scale.x = radius / 4
+    markers = [bodies, noses]
+    for number, (name, disc) in enumerate(discs.items()):
+        x, y = float(disc.x), float(disc.y)
+        bodies.points.append(Point(x=x, y=y))
+        bodies.colors.append(_colour(number))
+        tip = Point(x=x + radius * math.cos(disc.yaw), y=y + radius * math.sin(disc.yaw), z=radius)
+        noses.points += [Point(x=x, y=y, z=radius), tip]
+        if number < _ROUTES_DRAWN:
+            label = Marker(ns="names", id=number, type=Marker.TEXT_VIEW_FACING, text=name)
+            label.color, label.scale.z = _colour(number), radius
+            label.pose.position = Point(x=x, y=y + 1.5 * radius, z=radius)
+            markers.append(label)
+    for marker in markers:
+        marker.header.frame_id = frame
     return MarkerArray(markers=markers)
 
 

@@ -1,6 +1,7 @@
 """The planner's parameters: their defaults, ranges and descriptions."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from rcl_interfaces.msg import (
@@ -28,12 +29,16 @@ class Setting:
     read_only: bool = False
 
     def expectation(self) -> str:
+        if self.bounds is None and not self.choices:
+            return "text"
         if self.bounds is None:
             return "one of " + ", ".join(str(choice).lower() or '""' for choice in self.choices)
         kind = "a number" if isinstance(self.default, float) else "a whole number"
         return f"{kind} from {self.bounds[0]} to {self.bounds[1]}"
 
     def accepts(self, value: Any) -> bool:
+        if self.bounds is None and not self.choices:
+            return isinstance(value, str)
         if self.bounds is None:
             return isinstance(value, bool | str) and value in self.choices
         fits = isinstance(value, int) or isinstance(self.default, float)
@@ -85,9 +90,9 @@ SETTINGS = {
 }
 
 
-def declare_settings(node: Node) -> None:
-    node.add_on_set_parameters_callback(_check)
-    for name, setting in SETTINGS.items():
+def declare_settings(node: Node, settings: dict[str, Setting] = SETTINGS) -> None:
+    node.add_on_set_parameters_callback(partial(_check, settings))
+    for name, setting in settings.items():
         node.declare_parameter(name, setting.default, setting.descriptor())
 
 
@@ -106,9 +111,9 @@ def lattice_options(settings: dict[str, Any]) -> LatticeOptions:
     )
 
 
-def _check(parameters: list[Parameter]) -> SetParametersResult:
+def _check(settings: dict[str, Setting], parameters: list[Parameter]) -> SetParametersResult:
     for parameter in parameters:
-        setting = SETTINGS.get(parameter.name)
+        setting = settings.get(parameter.name)
         if setting and not setting.accepts(parameter.value):
             reason = f"{parameter.name} must be {setting.expectation()}, not {parameter.value!r}"
             return SetParametersResult(successful=False, reason=reason)

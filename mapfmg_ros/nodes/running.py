@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import ParameterException
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
@@ -21,7 +22,11 @@ _SIGNAL_POLL = 0.2
 _FAREWELL = 0.2
 
 
-def run_node(make: Callable[[], Node], on_stop: Callable[[Any], None] | None = None) -> int:
+def run_node(
+    make: Callable[[], Node],
+    on_stop: Callable[[Any], None] | None = None,
+    until: Callable[[Any], bool] = lambda _: False,
+) -> int:
     """Return the exit code. After `on_stop` the node spins a moment more, to send last answers."""
     # rclpy's own handlers end the context under a running callback, which then raises.
     signals: list[int] = []
@@ -32,7 +37,7 @@ def run_node(make: Callable[[], Node], on_stop: Callable[[Any], None] | None = N
         node = make()
         executor = SingleThreadedExecutor()
         executor.add_node(node)
-        while not signals:
+        while not signals and not until(node):
             executor.spin_once(_SIGNAL_POLL)
         if on_stop:
             on_stop(node)
@@ -48,6 +53,11 @@ def run_node(make: Callable[[], Node], on_stop: Callable[[Any], None] | None = N
         for number in (signal.SIGINT, signal.SIGTERM):  # launch repeats the terminal's Ctrl-C
             signal.signal(number, signal.SIG_IGN)
     return 0
+
+
+def every(node: Node, seconds: float, callback: Callable[[], None]) -> None:
+    """A timer on the wall clock, which runs even while a simulated clock stands still."""
+    node.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 async def in_thread(executor: Executor, function: Callable[[], _T]) -> _T:

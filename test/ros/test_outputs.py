@@ -2,8 +2,6 @@
 
 import math
 import os
-import subprocess
-import sys
 from pathlib import Path as File
 
 import pytest
@@ -53,11 +51,3 @@ def test_the_parameter_file_holds_every_default():
 def test_ros2_launch_can_find_the_launch_file():
     share = File(program("planner")).parents[2] / "share" / "mapfmg_ros"
     assert any("planner.launch.py" in files for _, _, files in os.walk(share))  # as it searches
-
-
-def test_the_demo_prints_a_plan_and_ends():
-    command = [sys.executable, "-c", "from mapfmg_ros.cli.main import main; main()", "demo"]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
-    assert done.returncode == 0, done.stderr
-    assert "picker_4" in done.stdout
-    assert "lower bound" in done.stdout

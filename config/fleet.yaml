@@ -1,0 +1,22 @@
+# The fleet's parameters, at their defaults. The planner and the fleet manager both read this file,
+# so they share one lattice, and any other parameter of planner.yaml may be added.
+# The launch arguments set robot_radius, cell_size, step_duration and following.
+/**:  # any namespace
+  ros__parameters:
+    # From the map to a lattice
+    snap_tolerance: 0.0      # metres that a start or goal may move to a vertex; 0 is one cell
+    allow_unknown: false     # whether unknown pixels are free
+    occupied_threshold: 65   # pixels of this value or more block
+
+    # The robots
+    release_steps: 4         # the most cells that a robot may drive without hearing again
+    arrival_tolerance: 0.04  # metres from a point at which it counts as reached
+    stall_timeout: 10.0      # seconds without a pose or progress, until a robot is an obstacle
+
+    # The orders
+    order_patience: 60.0     # seconds that an order may stay blocked before it fails
+
+    # The plans
+    replan_period: 1.0       # the least seconds between two requests
+    plan_time: 0.3           # the planner's time limit, doubled after each timeout
+    planner_timeout: 5.0     # wall-clock seconds past that limit at which a call has failed

@@ -1,0 +1,198 @@
+"""Which programs a fleet needs, with which parameters. Free of ROS.
+
+The launch files, the demo and the tests all start what this returns. Every file is read here
+first, so a bad one is refused before any program starts.
+"""
+
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..fleet.discs import DiscOptions
+from ..fleet.orders import Location, Order
+from ..fleet.site import Site, generated_site, random_orders
+from ..formats.files import check_writable
+from ..formats.locations_file import load_site, read_locations
+from ..formats.nav2_map import read_nav2_map, write_nav2_map
+from ..formats.order_file import read_orders
+from ..maps.options import LatticeOptions
+from ..model.errors import InvalidInputError
+from .names import fleet_names
+
+Programs = dict[str, dict[str, Any]]  # each program's parameters
+
+_Options = TypeVar("_Options", bound="Options")
+_USUAL_RESOLUTION = 0.05  # to estimate a step's duration on a map that another node publishes
+_SIMULATORS = {"builtin": "fleet_simulator", "irsim": "irsim_bridge"}
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number"}
+
+
+def _option(default: Any, description: str) -> Any:
+    return field(default=default, metadata={"description": description})
+
+
+@dataclass(frozen=True)
+class Options:
+    robots: str = _option("12", "A count, which names them robot_1 and on, or names with commas.")
+    locations: str = _option("", "A file of the map's picks, stations and parking spots.")
+    robot_radius: float = _option(0.0, "Metres. 0 takes the locations file's.")
+    cell_size: float = _option(0.0, "Metres between vertices. 0 fits it to the robot.")
+    speed: float = _option(DiscOptions.speed, "The robots' speed, in metres a second.")
+    output: str = _option("", "A run file to write at the end.")
+    exit_when_done: bool = _option(False, "End once the last of `orders` is done or has failed.")
+
+
+@dataclass(frozen=True)
+class FleetOptions(Options):
+    robots: str = _option("", "Names with commas, or a count, which names them robot_1 and on.")
+    map: str = _option("", "A Nav2 map's YAML file to publish. Empty: another node publishes it.")
+    orders: str = _option("", "An order file to begin with.")
+    pose_topic: str = _option("", "Read PoseStamped from <robot>/<this>, and not <robot>/odom.")
+    use_sim_time: bool = _option(False, "Take the time from /clock.")
+
+
+@dataclass(frozen=True)
+class PickingOptions(Options):
+    map: str = _option("", "A Nav2 map's YAML file. Empty: a warehouse sized to the fleet.")
+    lanes: int = _option(2, "The width of a generated warehouse's aisles.")
+    orders: str = _option("24", "A count of random orders, or an order file.")
+    seed: int = _option(0, "Seeds the orders, delays, breakdowns and the planner.")
+    delay_probability: float = _option(0.0, "That a move begins late.")
+    breakdown_probability: float = _option(0.0, "That a move begins with a minute's breakdown.")
+    simulator: str = _option("builtin", "builtin or irsim.")
+    real_time_factor: float = _option(1.0, "The most simulated seconds in a real one.")
+
+
+def read_options(kind: type[_Options], texts: dict[str, str]) -> _Options:
+    """From launch arguments, which are all text."""
+    return kind(**{f.name: _parse(f.name, texts[f.name], type(f.default)) for f in fields(kind)})
+
+
+def fleet_programs(options: FleetOptions) -> Programs:
+    """The planner and the manager, for robots or a simulator that something else starts."""
+    names = _names(options.robots)
+    places = read_locations(options.locations) if options.locations else None
+    radius = options.robot_radius or (places and places.robot_radius)
+    if not radius:
+        raise InvalidInputError("set robot_radius above 0, here or in the locations file")
+    if not options.speed > 0:
+        raise InvalidInputError(f"speed must be above 0, not {options.speed:g}")
+    orders = len(read_orders(options.orders, places)) if options.orders else 0
+    if options.exit_when_done and not orders:
+        raise InvalidInputError("exit_when_done needs orders")
+    resolution = read_nav2_map(options.map).resolution if options.map else _USUAL_RESOLUTION
+    cell = LatticeOptions(radius, options.cell_size or None).cell_size_on(resolution)
+
+    lattice = {"robot_radius": radius, "cell_size": options.cell_size}
+    fleet = {"robots": names, "locations_file": options.locations, "pose_topic": options.pose_topic}
+    programs: Programs = {
+        "planner": lattice | {"following": False, "step_duration": cell / options.speed},
+        "fleet_manager": lattice | fleet | {"orders_file": options.orders},
+    }
+    if options.map:
+        programs["map_publisher"] = {"yaml_filename": options.map}
+    if options.output:
+        check_writable(options.output)
+    if options.output or options.exit_when_done:
+        ending = {"output": options.output, "orders": orders if options.exit_when_done else 0}
+        programs["run_recorder"] = fleet | ending | {"robot_radius": radius}
+    for name in ("planner", "fleet_manager"):
+        programs[name]["use_sim_time"] = options.use_sim_time
+    return programs
+
+
+def picking_programs(options: PickingOptions, folder: Path) -> Programs:
+    """A whole simulated run. What is generated for it goes into `folder`."""
+    if options.simulator not in _SIMULATORS:
+        raise InvalidInputError(f"simulator must be builtin or irsim, not {options.simulator!r}")
+    if options.simulator == "irsim" and not find_spec("irsim"):
+        raise InvalidInputError("simulator irsim needs IR-SIM: pip install ir-sim")
+    names = _names(options.robots)
+    site, map_file, locations = _site(options, len(names), folder)
+    shared = {each.name: getattr(options, each.name) for each in fields(Options)}
+    shared |= {"locations": locations, "robot_radius": site.robot_radius}
+    orders = _order_file(options, site, folder)
+    programs = fleet_programs(
+        FleetOptions(**shared, map=map_file, orders=orders, use_sim_time=True)
+    )
+    # The planner's stamps are not used, and a fast clock would only keep it busy.
+    programs["planner"] |= {"seed": options.seed, "use_sim_time": False}
+    motion = ("speed", "seed", "delay_probability", "breakdown_probability", "real_time_factor")
+    programs[_SIMULATORS[options.simulator]] = {
+        "robots": names,
+        "robot_radius": site.robot_radius,
+        "locations_file": locations,
+        "wait_for_manager": True,
+        **{name: getattr(options, name) for name in motion},
+    }
+    return programs
+
+
+def _parse(name: str, text: str, kind: type) -> Any:
+    try:
+        value = {"true": True, "false": False}[text.lower()] if kind is bool else kind(text)
+        if kind is not float or math.isfinite(value):
+            return value
+    except (KeyError, ValueError):
+        pass
+    raise InvalidInputError(f"{name} must be {_KINDS[kind]}, not {text!r}")
+
+
+def _count(text: str) -> int | None:
+    return int(text) if text.removeprefix("-").isdecimal() else None
+
+
+def _names(robots: str) -> list[str]:
+    if not robots:
+        raise InvalidInputError("set robots to their names, with commas, or to a count")
+    count = _count(robots)
+    return fleet_names([name.strip() for name in robots.split(",")] if count is None else count)
+
+
+def _site(options: PickingOptions, robots: int, folder: Path) -> tuple[Site, str, str]:
+    """The site, its map file and its locations file."""
+    if bool(options.map) != bool(options.locations):
+        raise InvalidInputError("give both map and locations, or neither")
+    map_file, locations = options.map, options.locations
+    if not map_file:
+        site = generated_site(robots, options.lanes)
+        map_file, locations = str(folder / "map.yaml"), str(folder / "locations.json")
+        write_nav2_map(site.grid, map_file)
+        document = {
+            "robot_radius": site.robot_radius,
+            "picks": {place.label: _place(place) for place in site.picks},
+            "stations": {place.label: _place(place) for place in site.stations},
+            "parking": site.parking,
+        }
+        Path(locations).write_text(json.dumps(document))
+    return load_site(map_file, locations, options.robot_radius or None), map_file, locations
+
+
+def _order_file(options: PickingOptions, site: Site, folder: Path) -> str:
+    count = _count(options.orders)
+    if count is None:
+        return options.orders
+    if count < 0:
+        raise InvalidInputError(f"orders must be 0 or more, or a file, not {count}")
+    if count == 0:
+        return ""
+    if not (site.picks and site.stations):
+        raise InvalidInputError(f"{options.locations}: random orders need picks and stations")
+    _write_orders(random_orders(site, count, options.seed), folder / "orders.json")
+    return str(folder / "orders.json")
+
+
+def _write_orders(orders: Iterable[Order], path: Path) -> None:
+    entries = [
+        {"id": each.id, "picks": [pick.label for pick in each.picks], "station": each.station.label}
+        for each in orders
+    ]
+    path.write_text(json.dumps({"orders": entries}))
+
+
+def _place(place: Location) -> dict[str, Any]:
+    return {"at": place.at, "dwell": place.dwell}

@@ -1,0 +1,19 @@
+# An order has changed its state, or one of its locations has been served.
+
+uint8 QUEUED=0
+uint8 ASSIGNED=1
+uint8 BLOCKED=2  # no robot can do it now; it fails unless that changes within order_patience
+uint8 DONE=3
+uint8 FAILED=4
+
+std_msgs/Header header            # the map's frame, and the time of the change
+string id
+uint8 state
+string robot                      # while ASSIGNED, and when DONE
+uint32 picks_done                 # starts again at 0 if the order goes to another robot
+uint32 picks
+string message                    # why it is blocked, has failed or was taken from its robot
+builtin_interfaces/Time received
+
+Location[<=1] served    # what the robot has just served, if that is the news
+bool served_is_station
