@@ -58,6 +58,7 @@ class Scene:
     stations: Sequence[dict[str, Any]] = ()
     parking: Sequence[Sequence[float]] = ()
     blocked: Sequence[Sequence[float]] = ()
+    orders: int = 0
     completions: Sequence[float] = ()
 
 
@@ -73,6 +74,7 @@ def run_scene(run: Run) -> Scene:
         map=run.map,
         stations=run.stations,
         parking=run.parking,
+        orders=len({news["order"] for news in run.statuses}),
         completions=sorted(news["time"] for news in run.statuses if news["state"] == "done"),
     )
 

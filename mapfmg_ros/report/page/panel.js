@@ -41,7 +41,7 @@ class Panel {
     byId("scrub").ariaValueText = clockText(time);
     setText("clock", `${clockText(time)} / ${clockText(scene.duration)}`);
     this.count("picks", scene.pickTimes, time);
-    this.count("orders", scene.completions, time);
+    this.count("orders", scene.completions, time, scene.orders);
     const served = countUpTo(scene.stopTimes, time);
     if (followed < 0) {
       const latest = scene.stops.slice(Math.max(0, served - LATEST_STOPS), served).reverse();
@@ -52,10 +52,10 @@ class Panel {
     }
   }
 
-  count(id, times, time) {
+  count(id, times, time, total = times.length) {
     const done = countUpTo(times, time);
-    setText(id, `${done} / ${times.length}`);
-    byId(`${id}-bar`).value = done / Math.max(times.length, 1);
+    setText(id, `${done} / ${total}`);
+    byId(`${id}-bar`).value = done / Math.max(total, 1);
   }
 
   list(title, stops, time, withRobots) {
