@@ -6,20 +6,20 @@ first, so a bad one is refused before any program starts.
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ..fleet.discs import DiscOptions
-from ..fleet.orders import Location, Order
+from ..fleet.orders import Location, Order, Point
 from ..fleet.site import Site, generated_site, random_orders
 from ..formats.files import check_writable
-from ..formats.locations_file import load_site, read_locations
+from ..formats.locations_file import Locations, load_site, read_locations
 from ..formats.nav2_map import read_nav2_map, write_nav2_map
 from ..formats.order_file import read_orders
-from ..maps.options import LatticeOptions
+from ..maps.lattice import LatticeOptions, build_lattice
 from ..model.errors import InvalidInputError
 from .names import fleet_names
 
@@ -111,8 +111,12 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
         raise InvalidInputError(f"simulator must be builtin or irsim, not {options.simulator!r}")
     if options.simulator == "irsim" and not find_spec("irsim"):
         raise InvalidInputError("simulator irsim needs IR-SIM: pip install ir-sim")
+    for name in ("delay_probability", "breakdown_probability"):
+        if not 0 <= getattr(options, name) <= 1:
+            raise InvalidInputError(f"{name} must be 0 to 1, not {getattr(options, name):g}")
     names = _names(options.robots)
     site, map_file, locations = _site(options, len(names), folder)
+    starts(locations, len(names))
     shared = {each.name: getattr(options, each.name) for each in fields(Options)}
     shared |= {"locations": locations, "robot_radius": site.robot_radius}
     orders = _order_file(options, site, folder)
@@ -130,6 +134,19 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
         **{name: getattr(options, name) for name in motion},
     }
     return programs
+
+
+def starts(locations_file: str, robots: int) -> Sequence[Point]:
+    """Where simulated robots begin."""
+    if not locations_file:
+        raise InvalidInputError("set locations_file: robots start on its parking spots")
+    parking = read_locations(locations_file).parking
+    if robots > len(parking):
+        raise InvalidInputError(
+            f"{locations_file}: {robots} robots need a parking spot each to start on; "
+            f"there are {len(parking)}"
+        )
+    return parking[:robots]
 
 
 def _parse(name: str, text: str, kind: type) -> Any:
@@ -175,6 +192,9 @@ def _site(options: PickingOptions, robots: int, folder: Path) -> tuple[Site, str
 def _order_file(options: PickingOptions, site: Site, folder: Path) -> str:
     count = _count(options.orders)
     if count is None:
+        if options.orders:  # the map is known here, so a place in a wall is refused with its line
+            lattice = build_lattice(site.grid, LatticeOptions(site.robot_radius))
+            read_orders(options.orders, Locations(site.picks, site.stations, ()), lattice)
         return options.orders
     if count < 0:
         raise InvalidInputError(f"orders must be 0 or more, or a file, not {count}")

@@ -16,12 +16,12 @@ from visualization_msgs.msg import MarkerArray
 
 from ..fleet.discs import Disc, DiscFleet, DiscOptions
 from ..fleet.orders import Point
-from ..formats.locations_file import read_locations
 from ..maps.clearance import path_clears_mask
 from ..maps.obstacles import Mask, blocked_pixels
 from ..maps.occupancy import OccupancyMap
 from ..maps.options import LatticeOptions
 from ..model.errors import InvalidInputError
+from .bringup import starts
 from .fleet_messages import seconds, set_pose, stamp
 from .fleet_parameters import SIMULATOR, declare_fleet
 from .grids import MapFeed
@@ -63,7 +63,7 @@ class FleetSimulator(Node):
         names, given = declare_fleet(self, SIMULATOR)
         given["radius"] = self._radius = float(given["robot_radius"])
         options = DiscOptions(**{each.name: given[each.name] for each in fields(DiscOptions)})
-        self._engine = engine(_starts(given["locations_file"], len(names)), options)
+        self._engine = engine(starts(given["locations_file"], len(names)), options)
         self._discs = dict(zip(names, self._engine.discs, strict=True))
         self._frame: str | None = None  # None until there is a map
         self._steps = _STEPS_A_MESSAGE  # to ROS, time 0 means that there is no clock
@@ -147,18 +147,6 @@ class FleetSimulator(Node):
             self._publish()
         if self._markers.get_subscription_count():
             self._markers.publish(fleet_markers(self._discs, self._radius, self._frame))
-
-
-def _starts(locations_file: str, robots: int) -> Sequence[Point]:
-    if not locations_file:
-        raise InvalidInputError("set locations_file: robots start on its parking spots")
-    parking = read_locations(locations_file).parking
-    if robots > len(parking):
-        raise InvalidInputError(
-            f"{locations_file}: {robots} robots need a parking spot each to start on; "
-            f"there are {len(parking)}"
-        )
-    return parking[:robots]
 
 
 def main() -> int:

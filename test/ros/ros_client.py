@@ -101,6 +101,8 @@ def running(name, namespace, **parameters):
 
 
 class Client:
+    patience = PATIENCE
+
     def __init__(self, namespace):
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context)
@@ -121,9 +123,9 @@ class Client:
         self._context.shutdown()
 
     def wait_for(self, condition):
-        end = time.monotonic() + PATIENCE
+        end = time.monotonic() + self.patience
         while not (value := condition()):
-            assert time.monotonic() < end, "the planner did not get there"
+            assert time.monotonic() < end, "the nodes did not get there"
             self._executor.spin_once(0.02)
         return value
 
