@@ -1,5 +1,6 @@
 """Orders, and the book that keeps each one's state."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum
@@ -8,6 +9,8 @@ from ..model.graph import is_number
 from ..model.limits import MAX_PICKS
 
 Point = tuple[float, float]
+
+_ENDED_REMEMBERED = 100_000  # orders, so that a manager that runs for months does not grow
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ class OrderBook:
         self.open: dict[str, Ticket] = {}  # oldest first
         self.news: list[OrderStatus] = []
         self._latest: dict[str, OrderStatus] = {}
+        self._ended: deque[OrderStatus] = deque()
 
     def submit(self, order: Order, now: float) -> None:
         """An id that is known is only reported again, so a sender may safely repeat itself."""
@@ -110,6 +114,11 @@ class OrderBook:
         self.news.append(status)
         if state in (OrderState.DONE, OrderState.FAILED):
             del self.open[status.id]
+            self._ended.append(status)
+        if len(self._ended) > _ENDED_REMEMBERED:
+            oldest = self._ended.popleft()
+            if self._latest.get(oldest.id) is oldest:
+                del self._latest[oldest.id]
 
 
 def _fault(order: Order) -> str:
