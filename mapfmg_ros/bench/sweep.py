@@ -1,6 +1,6 @@
 """Growing the fleet, series by series, and what the runs add up to."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import mean, median
 
@@ -10,7 +10,7 @@ from .results import ResultsFile
 
 @dataclass(frozen=True)
 class Point:
-    """One fleet size over all scenarios. Seconds are of solved runs, and the gap of any plan."""
+    """The runs of one fleet size. Seconds are of solved runs, and the gap of any plan."""
 
     robots: int
     runs: int
@@ -43,6 +43,7 @@ class Series:
     fleets: Sequence[int]
     scenarios: Sequence[int]
     points: list[Point] = field(default_factory=list)
+    results: dict[Run, Result] = field(default_factory=dict)
 
     def runs(self, robots: int) -> list[Run]:
         return [replace(self.settings, robots=robots, scenario=n) for n in self.scenarios]
@@ -50,27 +51,67 @@ class Series:
     @property
     def reach(self) -> int:
         """The most robots solved on more than half of the scenarios."""
-        return max((p.robots for p in self.points if 2 * p.solved > p.runs), default=0)
+        return max((p.robots for p in self.points if self.is_majority(p.solved)), default=0)
+
+    def is_majority(self, count: int) -> bool:
+        return 2 * count > len(self.scenarios)
 
 
-def sweep(
-    all_series: Sequence[Series],
-    runner: Runner,
-    file: ResultsFile,
-    skip_larger: bool,
-    on_run: Callable[[int, int, Run, Result], None],
-) -> None:
-    """Fill in each series' points. `on_run` hears of each new run, its number and the total."""
-    done, total = 0, sum(len(series.fleets) * len(series.scenarios) for series in all_series)
-    for series in all_series:
-        for position, robots in enumerate(series.fleets, start=1):
-            runs = series.runs(robots)
-            for run in runs:
-                done += 1
-                if run not in file.results:
-                    file.add(run, runner(run))
-                    on_run(done, total, run, file.results[run])
-            series.points.append(Point.of(robots, {run: file.results[run] for run in runs}))
-            if skip_larger and not series.points[-1].solved:
-                total -= len(series.fleets[position:]) * len(runs)
+# Hears of each new run, with its number and the total if that is known.
+OnRun = Callable[[int, int | None, Run, Result], None]
+
+
+@dataclass
+class Sweep:
+    """Fills in series, and makes only the runs that the file lacks."""
+
+    runner: Runner
+    file: ResultsFile
+    on_run: OnRun
+    _done: int = 0
+    _total: int | None = None
+
+    def grow(self, all_series: Sequence[Series], skip_larger: bool) -> None:
+        self._total = sum(len(series.fleets) * len(series.scenarios) for series in all_series)
+        for series in all_series:
+            for position, robots in enumerate(series.fleets, start=1):
+                results = {run: self._result(series, run) for run in series.runs(robots)}
+                series.points.append(Point.of(robots, results))
+                if skip_larger and not series.points[-1].solved:
+                    self._total -= len(series.fleets[position:]) * len(results)
+                    break
+        self._total = None
+
+    def bisect(self, all_series: Sequence[Series]) -> None:
+        """Takes it that no fleet is within reach if a smaller one is not."""
+        for series in all_series:
+            low, high = 0, len(series.fleets)
+            while low < high:
+                middle = (low + high - 1) // 2  # downwards, as failures are what take time
+                point = self._decide(series, series.fleets[middle])
+                series.points = sorted([*series.points, point], key=lambda p: p.robots)
+                low, high = (
+                    (middle + 1, high) if series.is_majority(point.solved) else (low, middle)
+                )
+
+    def add(self, runs: Iterable[tuple[Series, Run]]) -> None:
+        """Runs that belong to no point, and so leave the reach as it is."""
+        for series, run in runs:
+            self._result(series, run)
+
+    def _decide(self, series: Series, robots: int) -> Point:
+        results, solved, left = {}, 0, len(series.scenarios)
+        for run in series.runs(robots):
+            results[run] = self._result(series, run)
+            solved, left = solved + results[run].solves(run), left - 1
+            if series.is_majority(solved) or not series.is_majority(solved + left):
                 break
+        return Point.of(robots, results)
+
+    def _result(self, series: Series, run: Run) -> Result:
+        self._done += 1
+        if run not in self.file.results:
+            self.file.add(run, self.runner(run))
+            self.on_run(self._done, self._total, run, self.file.results[run])
+        series.results[run] = self.file.results[run]
+        return series.results[run]

@@ -8,10 +8,13 @@ from typing import Annotated
 
 import typer
 
-from ..bench.protocol import Collection, Run
+from ..bench.compare import cost_disagreements, missing_runs
+from ..bench.peer_runner import run_peer
+from ..bench.peers import CBSH2_RTC, MGCBS, PEER_OF
+from ..bench.protocol import Collection, Result, Run, Runner
 from ..bench.results import ResultsFile
 from ..bench.runner import run_solver
-from ..bench.sweep import Series, sweep
+from ..bench.sweep import Series, Sweep
 from ..formats.files import reason
 from ..formats.movingai import read_scenario
 from ..model.errors import InvalidInputError
@@ -19,7 +22,14 @@ from ..model.limits import MAX_GOALS, MAX_ROBOTS, MAX_TIME_LIMIT
 from ..model.task import FINISH_RULES
 from ..solvers.smt.backends import DEFAULT_SAT_BACKEND, SAT_BACKENDS
 from ..solvers.solve import SOLVERS
-from .bench_output import print_run, print_summary, write_plots
+from .bench_output import (
+    print_comparisons,
+    print_disagreements,
+    print_run,
+    print_summary,
+    write_plots,
+)
+from .bench_peers import peer_programs, takes
 from .options import MaxGap, MemoryLimit, SatBackend, Seed, TimeLimit, check_choice, names, numbers
 from .terminal import EXIT_FAILED, EXIT_INTERRUPTED, print_error, print_warning, printable
 
@@ -52,6 +62,15 @@ def bench(
     skip_larger: Annotated[
         bool, typer.Option(help="End a series at a fleet that is solved on no scenario.")
     ] = True,
+    bisect: Annotated[
+        bool, typer.Option("--bisect", help="Find each reach by bisection, in few runs.")
+    ] = False,
+    mgcbs: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Compare with this MGCBS program.")
+    ] = None,
+    cbsh2_rtc: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Compare with this CBSH2-RTC program.")
+    ] = None,
     output: Annotated[
         Path, typer.Option(metavar="DIR", help="For results.csv and the plots.")
     ] = Path("bench-results"),
@@ -59,7 +78,8 @@ def bench(
     """Measure solvers on MovingAI maps. The same command resumes an interrupted sweep.
 
     A LIST has commas, and numbers may be ranges: 1,2,4 or 1-5 or, in steps, 10-50:10.
-    Exits with 1 if a run crashed, hung, was refused or gave a wrong plan, and 2 for invalid input.
+    Exits with 1 if a run crashed, hung, was refused or gave a wrong plan, or if two optimal costs
+    differ, and with 2 for invalid input.
     """
     common = Run(
         map="",
@@ -79,6 +99,9 @@ def bench(
     fleets = numbers("--robots", robots, MAX_ROBOTS)
     goal_counts = numbers("--goals", goals, MAX_GOALS)
     chosen = numbers("--scenarios", scenarios, _MOST_SCENARIOS)
+    programs = peer_programs(
+        {MGCBS: mgcbs, CBSH2_RTC: cbsh2_rtc}, names(solvers), common, goal_counts
+    )
     collection, all_series = Collection(folder), []
     for name in collection.maps if maps is None else names(maps):
         largest = replace(common, map=name, robots=1, goals=goal_counts[-1])
@@ -86,17 +109,17 @@ def bench(
         all_series += [
             Series(_for_solver(replace(common, map=name, goals=count), solver), possible, chosen)
             for count in goal_counts
-            for solver in names(solvers)
-            if possible
+            for solver in dict.fromkeys([*names(solvers), *programs])
+            if possible and takes(solver, count)
         ]
     if not all_series:
         raise InvalidInputError("--robots: every fleet is larger than the scenarios allow")
-    _run(collection, all_series, skip_larger, output)
+    _run(partial(_run_one, collection, programs), all_series, skip_larger, bisect, output)
 
 
 def _check_settings(common: Run, solvers: list[str]) -> None:
     for solver in solvers:
-        check_choice("--solvers", solver, SOLVERS)
+        check_choice("--solvers", solver, [*SOLVERS, *PEER_OF])
     check_choice("--finish", common.finish, FINISH_RULES)
     check_choice("--sat-backend", common.sat_backend, SAT_BACKENDS)
     if not 0 < common.time_limit <= MAX_TIME_LIMIT:
@@ -124,23 +147,45 @@ def _possible_fleets(
     return [robots for robots in fleets if robots <= rows]
 
 
-def _run(collection: Collection, all_series: list[Series], skip_larger: bool, output: Path) -> None:
+def _run_one(collection: Collection, programs: dict[str, Path], run: Run) -> Result:
+    if run.solver in programs:
+        return run_peer(programs[run.solver], collection, run)
+    return run_solver(collection, run)
+
+
+def _run(
+    runner: Runner, all_series: list[Series], skip_larger: bool, bisect: bool, output: Path
+) -> None:
     try:
         output.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InvalidInputError(f"{output}: cannot be made a folder: {reason(error)}") from None
     file = ResultsFile(output / "results.csv")
+    sweep = Sweep(runner, file, print_run)
     try:
-        sweep(all_series, partial(run_solver, collection), file, skip_larger, print_run)
+        if bisect:
+            sweep.bisect(all_series)
+        else:
+            sweep.grow(all_series, skip_larger)
+        sweep.add(missing_runs(all_series))
     except KeyboardInterrupt:
         print_summary(all_series)
+        print_disagreements(cost_disagreements(all_series))
         print(printable(f"interrupted: the same command resumes from {file.path}"))
         raise typer.Exit(EXIT_INTERRUPTED) from None
     print_summary(all_series)
+    print_comparisons(all_series)
     written = [file.path, *write_plots(all_series, output)]
     print(printable(f"wrote {', '.join(map(str, written))}"))
-    runs = [run for s in all_series for point in s.points for run in s.runs(point.robots)]
-    if faults := [file.results[run] for run in runs if file.results[run].status in _FAULTS]:
+    _check_results(all_series)
+
+
+def _check_results(all_series: list[Series]) -> None:
+    results = [result for series in all_series for result in series.results.values()]
+    if faults := [result for result in results if result.status in _FAULTS]:
         first = f"{faults[0].status}: {faults[0].message}"
-        print_error(f"{len(faults)} of {len(runs)} runs failed. The first is {first}")
+        print_error(f"{len(faults)} of {len(results)} runs failed. The first is {first}")
+    disagreements = cost_disagreements(all_series)
+    print_disagreements(disagreements)
+    if faults or disagreements:
         raise typer.Exit(EXIT_FAILED)

@@ -4,18 +4,20 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from ..bench.compare import LEAST_PEER_SECONDS, Comparison, compare, mean_ratio
 from ..bench.protocol import Result, Run
 from ..bench.sweep import Point, Series
 from ..formats.files import write_whole
-from .terminal import print_warning, printable
+from .terminal import print_error, print_warning, printable
 
 _ROW = "  {:>6}  {:>6}  {:>8}  {:>8}  {:>6}"
 
 
-def print_run(done: int, total: int, run: Run, result: Result) -> None:
+def print_run(done: int, total: int | None, run: Run, result: Result) -> None:
     what = f"{_panel(run)}, {run.solver}, {run.robots} robots, scenario {run.scenario}"
     took = "" if result.seconds is None else f", {result.seconds:.2f} s"
-    print(printable(f"[{done}/{total}] {what}: {result.status}{took}"), file=sys.stderr)
+    count = f"{done}/{total}" if total else done
+    print(printable(f"[{count}] {what}: {result.status}{took}"), file=sys.stderr)
 
 
 def print_summary(all_series: Sequence[Series]) -> None:
@@ -30,6 +32,45 @@ def print_summary(all_series: Sequence[Series]) -> None:
             figures = (point.median_seconds, ".3f"), (point.mean_gap, ".2%"), (point.peak_mb, ".0f")
             shown = ["-" if value is None else format(value, style) for value, style in figures]
             print(_ROW.format(point.robots, f"{point.solved}/{point.runs}", *shown))
+
+
+def print_comparisons(all_series: Sequence[Series]) -> None:
+    for comparison in compare(all_series):
+        print(f"{comparison.solver} against {comparison.peer.name}, as geometric means")
+        for goals in comparison.reaches:
+            _print_reaches(comparison, goals)
+        speed = _ratio(comparison.speed_ratios, "instance")
+        print(f"  speed ratio: {speed} that took the peer {LEAST_PEER_SECONDS:g} s or more")
+        print(f"  solved by {comparison.solver} while the peer timed out: {comparison.only_ours}")
+        print(f"  solved by the peer and not by {comparison.solver}: {comparison.only_peer}")
+
+
+def print_disagreements(disagreements: dict[Run, dict[str, int | None]]) -> None:
+    for run, costs in disagreements.items():
+        claims = ", ".join(f"{s} {'infeasible' if c is None else c}" for s, c in costs.items())
+        where = f"{_panel(run)}, {run.robots} robots, scenario {run.scenario}"
+        print_error(f"OPTIMAL COSTS DIFFER on {where}: {claims}")
+
+
+def _print_reaches(comparison: Comparison, goals: int) -> None:
+    ratio = _ratio(comparison.reach_ratios(goals), "map")
+    print(f"  reach ratio at {_counted(goals, 'goal')}: {ratio}")
+    for name, (ours, best) in comparison.reaches[goals].items():
+        note = best.settings.solver if best.reach else "left out"
+        print(printable(f"    {name}: {_reach(ours)} against {_reach(best)} ({note})"))
+
+
+def _reach(series: Series) -> str:
+    return f"{series.reach}{' or more' if series.reach == series.fleets[-1] else ''}"
+
+
+def _ratio(ratios: Sequence[float], noun: str) -> str:
+    mean = mean_ratio(ratios)
+    return f"{'-' if mean is None else format(mean, '.2f')} over {_counted(len(ratios), noun)}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def write_plots(all_series: Sequence[Series], folder: Path) -> list[Path]:
@@ -50,7 +91,7 @@ def write_plots(all_series: Sequence[Series], folder: Path) -> list[Path]:
 
 
 def _panel(run: Run) -> str:
-    return f"{run.map}, {run.goals} goal{'s' if run.goals > 1 else ''}"
+    return f"{run.map}, {_counted(run.goals, 'goal')}"
 
 
 def _panels(

@@ -14,7 +14,7 @@ import pytest
 from mapfmg_ros.bench.protocol import Collection, Result, Run
 from mapfmg_ros.bench.results import ResultsFile
 from mapfmg_ros.bench.runner import isolated, measure
-from mapfmg_ros.bench.sweep import Series, sweep
+from mapfmg_ros.bench.sweep import Series, Sweep
 from mapfmg_ros.cli.options import numbers
 from mapfmg_ros.model.errors import InvalidInputError
 from mapfmg_ros.solvers.solve import solve
@@ -84,7 +84,7 @@ def test_skipping_and_reach(tmp_path, solver, skip, solved, reach):
         return Result(status="optimal" if run.robots + run.scenario <= 3 else "feasible")
 
     series = Series(replace(RUN, solver=solver), [1, 2, 3, 4], [1, 2])
-    sweep([series], runner, ResultsFile(tmp_path / "results.csv"), skip, lambda *_: None)
+    Sweep(runner, ResultsFile(tmp_path / "results.csv"), lambda *_: None).grow([series], skip)
     assert ([point.solved for point in series.points], series.reach) == (solved, reach)
 
 

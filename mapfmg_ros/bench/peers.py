@@ -1,0 +1,94 @@
+"""Other people's exact solvers: how each is asked, and how its answer is read."""
+
+import csv
+import json
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from ..model.graph import GridGraph
+from ..model.problem import Problem
+from .protocol import Result, Run
+
+
+@dataclass(frozen=True)
+class Peer:
+    """`prepare` writes the input into a folder and gives the arguments for a run in that folder."""
+
+    name: str
+    option: str
+    variants: tuple[str, ...]
+    one_goal_only: bool
+    prepare: Callable[[Problem, Run, Path], list[str]]
+    read: Callable[[Path], Result]
+
+
+def _blocked(problem: Problem) -> list[list[bool]]:
+    assert isinstance(problem.graph, GridGraph)
+    rows: list[list[bool]] = (problem.graph.index < 0).tolist()
+    return rows
+
+
+def _optimal(cost: int, seconds: float) -> Result:
+    if cost < 0 or not 0 <= seconds < math.inf:
+        raise ValueError(f"a cost of {cost} in {seconds} s")
+    return Result(status="optimal", cost=cost, lower_bound=cost, seconds=seconds)
+
+
+def _prepare_mgcbs(problem: Problem, run: Run, folder: Path) -> list[str]:
+    """libMultiRobotPlanning's YAML, with `goals` for `goal`. JSON is YAML, and quick to write."""
+    blocked = np.array(_blocked(problem)).T
+    document = {
+        "map": {"dimensions": blocked.shape, "obstacles": np.argwhere(blocked).tolist()},
+        "agents": [{"name": t.name, "start": t.start, "goals": t.goals} for t in problem.robots],
+    }
+    (folder / "input.yaml").write_text(json.dumps(document, indent=0))
+    return ["-a", run.solver, "-i", "input.yaml", "-o", "output.yaml"]
+
+
+def _read_mgcbs(folder: Path) -> Result:
+    """Its `runtime` covers the whole search, with its tables."""
+    with (folder / "output.yaml").open() as file:
+        head = "".join(takewhile(lambda line: not line.startswith("schedule:"), file))
+    statistics = yaml.safe_load(head)["statistics"]
+    return _optimal(int(statistics["cost"]), float(statistics["runtime"]))
+
+
+def _prepare_cbsh2(problem: Problem, run: Run, folder: Path) -> list[str]:
+    """The files are written afresh, as it takes only '.' for free and only tabs between fields."""
+    rows = ["".join("@" if cell else "." for cell in row) for row in _blocked(problem)]
+    height, width = len(rows), len(rows[0])
+    header = ["type octile", f"height {height}", f"width {width}", "map"]
+    (folder / "input.map").write_text("\n".join([*header, *rows, ""]))
+    lines = ["version 1"]
+    for task in problem.robots:
+        ends = np.ravel(np.array([task.start, task.goals[0]])).tolist()
+        lines.append("\t".join(map(str, [0, "input.map", width, height, *ends, 0])))
+    (folder / "input.scen").write_text("\n".join([*lines, ""]))
+    files = ["-m", "input.map", "-a", "input.scen", "-o", "output.csv"]
+    return [*files, "-k", str(run.robots), "-t", str(run.time_limit)]
+
+
+def _read_cbsh2(folder: Path) -> Result:
+    """Its `runtime` leaves out the distance tables, which are its `preprocessing runtime`."""
+    (row,) = csv.DictReader((folder / "output.csv").read_text().splitlines())
+    cost, seconds = int(row["solution cost"]), float(row["runtime"])
+    seconds = round(seconds + float(row["preprocessing runtime"]), 6)
+    if cost == -2:
+        return Result(status="infeasible", seconds=seconds)
+    if cost in (-1, -3):  # out of time, or of nodes
+        return Result(status="timeout", lower_bound=int(float(row["min f value"])), seconds=seconds)
+    return _optimal(cost, seconds)
+
+
+MGCBS = Peer(
+    "MGCBS", "--mgcbs", ("MGCBS", "MGCBS_w1", "OptimalCBS"), False, _prepare_mgcbs, _read_mgcbs
+)
+CBSH2_RTC = Peer("CBSH2-RTC", "--cbsh2-rtc", ("CBSH2-RTC",), True, _prepare_cbsh2, _read_cbsh2)
+PEERS = (MGCBS, CBSH2_RTC)
+PEER_OF = {variant: peer for peer in PEERS for variant in peer.variants}

@@ -1,0 +1,44 @@
+"""The options of `mapfmg bench` that name a peer's program."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..bench.peers import PEER_OF, Peer
+from ..bench.protocol import Run
+from ..model.errors import InvalidInputError
+from .terminal import print_warning
+
+
+def peer_programs(
+    paths: Mapping[Peer, Path | None], solvers: list[str], common: Run, goal_counts: list[int]
+) -> dict[str, Path]:
+    """The program of each variant to run: those in `solvers`, or else all that the peer has."""
+    programs: dict[str, Path] = {}
+    for peer, path in paths.items():
+        named = [solver for solver in solvers if solver in peer.variants]
+        if path is not None:
+            _check(peer, path, common, goal_counts)
+            programs |= dict.fromkeys(named or peer.variants, path)
+        elif named:
+            raise InvalidInputError(f"--solvers: {named[0]} needs {peer.option} PATH")
+    return programs
+
+
+def takes(solver: str, goals: int) -> bool:
+    return goals == 1 or solver not in PEER_OF or not PEER_OF[solver].one_goal_only
+
+
+def _check(peer: Peer, path: Path, common: Run, goal_counts: list[int]) -> None:
+    if not (os.access(path, os.X_OK) and path.is_file()):
+        raise InvalidInputError(f"{peer.option}: {path} is not an executable file")
+    if common.finish != "goal" or not common.following:
+        raise InvalidInputError(
+            f"{peer.option}: {peer.name} solves only --finish goal with --following"
+        )
+    if common.max_gap:
+        raise InvalidInputError(f"{peer.option}: {peer.name} is exact, so --max-gap must be 0")
+    if peer.one_goal_only and goal_counts != [1]:
+        if 1 not in goal_counts:
+            raise InvalidInputError(f"{peer.option}: {peer.name} takes one goal; add 1 to --goals")
+        print_warning(f"{peer.name} takes one goal, and is left out at other goal counts")
