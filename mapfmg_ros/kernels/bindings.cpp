@@ -6,6 +6,7 @@
 
 #include "joint.hpp"
 #include "mdd.hpp"
+#include "mutex.hpp"
 #include "router.hpp"
 #include "stepper.hpp"
 
@@ -52,6 +53,9 @@ void bind_tours(py::module_& m) {
       .def(py::init<RoadmapPtr, int, const std::vector<Tour::Goal>&, std::vector<FieldPtr>, int>(),
            NoGil())
       .def_property_readonly("bound", [](Tour& tour) { return tour.remaining(tour.start()); })
+      .def(
+          "ending_at",
+          [](const Tour& tour, std::vector<FieldPtr> ends) { return Tour(tour, ends); }, NoGil())
       .def("short_order", &Tour::short_order, NoGil())
       .def("service_steps",
            [](const Tour& tour, const Ints& path) { return tour.service_steps(to_vector(path)); });
@@ -66,6 +70,7 @@ void bind_traffic(py::module_& m) {
       .def_readonly("cost", &Route::cost)
       .def_readonly("yields", &Route::yields)
       .def_property_readonly("path", [](const Route& route) { return to_array(route.path); })
+      .def_property_readonly("last_step", [](const Route& route) { return route.path.size() - 1; })
       .def("at", &Route::at);
   Class<Traffic>(m, "Traffic")
       .def(py::init<RoadmapPtr, int, bool>())
@@ -95,6 +100,7 @@ void bind_searches(py::module_& m) {
       .value("EVERYBODY", Avoid::kEverybody);
   Class<Router>(m, "Router")
       .def(py::init<std::shared_ptr<Traffic>, Poll>())
+      .def_readonly("next_cost", &Router::next_cost)
       .def_readonly("work", &Router::work)
       .def(
           "route",
@@ -109,6 +115,16 @@ void bind_searches(py::module_& m) {
   Class<Mdd>(m, "Mdd")
       .def_static("build", &Mdd::build, NoGil())
       .def("__len__", [](const Mdd& mdd) { return mdd.states.size(); })
+      .def("barrier", &Mdd::barrier)
+      .def("blocked_step", &blocked_step, NoGil())
+      .def(
+          "widest_barriers",
+          [](const Mdd& one, const Route& ours, const Mdd& other, const Route& theirs,
+             bool following, long max_pairs) {
+            const Barriers found = widest_barriers(one, ours, other, theirs, following, max_pairs);
+            return std::tuple(found.step, found.ours, found.theirs);
+          },
+          NoGil())
       .def("forces", &Mdd::forces)
       .def("places_in",
            [](const Mdd& mdd, const Mdd* other) { return to_array(mdd.places_in(other)); })

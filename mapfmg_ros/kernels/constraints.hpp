@@ -70,6 +70,20 @@ class BanIndex {
       if (ban.kind == Ban::kVertex || ban.kind == Ban::kRest) step = std::max(step, ban.last + 1);
     return step;
   }
+  // The step from which the robot may never be here again.
+  int closed_from(int vertex) const {
+    int step = kForever;
+    for (const Ban& ban : at(vertex))
+      if (ban.kind == Ban::kVertex && ban.last == kForever) step = std::min(step, ban.first);
+    return step;
+  }
+  // The first step from which the robot may always be here in this phase.
+  int clear_from(int vertex, int phase) const {
+    int step = 0;
+    for (const Ban& ban : at(vertex))
+      if (ban.kind == Ban::kPhase && ban.detail == phase) step = std::max(step, ban.last + 1);
+    return step;
+  }
 
  private:
   static bool by_vertex(const Ban& a, const Ban& b) { return a.vertex < b.vertex; }

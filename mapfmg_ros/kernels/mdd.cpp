@@ -1,5 +1,7 @@
 #include "mdd.hpp"
 
+#include <numeric>
+
 #include "flat_map.hpp"
 
 namespace mapfmg {
@@ -26,6 +28,12 @@ MddPtr prune(const Mdd& full, std::vector<char> alive) {
       if (alive[child]) mdd->child_list.push_back(number[child]);
     mdd->child_starts.push_back(mdd->child_list.size());
   }
+  auto& starts = mdd->parent_starts;
+  starts.resize(kept.size() + 2), mdd->parent_list.resize(mdd->child_list.size());
+  for (int child : mdd->child_list) ++starts[child + 2];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  for (size_t node = 0; node < kept.size(); ++node)
+    for (int child : mdd->children(node)) mdd->parent_list[starts[child + 1]++] = node;
   return mdd;
 }
 
@@ -35,6 +43,7 @@ MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int max_
                   const Poll& poll) {
   const BanIndex bans(constraints);
   Mdd full{{tour.start()}, {0, 1}, {0}, {}, tour.ends_anywhere()};
+  const auto deadlines = tour.deadlines([&](int vertex) { return bans.closed_from(vertex); });
   thread_local FlatMap shared_numbers;
   FlatMap& numbers = shared_numbers;
   for (int step = 1; step <= cost; ++step) {
@@ -43,6 +52,7 @@ MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int max_
       const State from = full.states[node];
       tour.successors(from, [&](State to) {
         if (step + tour.remaining(to) > cost || !bans.allows(from.vertex, to, step)) return;
+        if (tour.too_late(deadlines, to, step)) return;
         int& number = numbers[to.key()];
         if (number < 0) number = full.states.size(), full.states.push_back(to);
         full.child_list.push_back(number);
@@ -59,6 +69,23 @@ MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int max_
     alive[node] = tour.may_rest(full.states[node]) &&
                   (full.yields || bans.rest_from(full.states[node].vertex) <= cost);
   return prune(full, std::move(alive));
+}
+
+ConstraintsPtr Mdd::barrier(ConstraintsPtr constraints, int step, std::vector<int> nodes) const {
+  ConstraintsPtr barred(new Constraints{constraints, {}, constraints->least_cost});
+  if (step > depth()) {
+    barred->least_cost = std::max(barred->least_cost, depth() + 1);
+  } else if (nodes.empty()) {
+    nodes.resize(layer(step).size());
+    std::iota(nodes.begin(), nodes.end(), layer_starts[step]);
+  }
+  for (int node : nodes) {
+    const State state = states.at(node);
+    const int when = step + state.busy;
+    barred->bans.push_back(
+        {state.busy ? Ban::kService : Ban::kPhase, state.vertex, when, when, state.phase});
+  }
+  return barred;
 }
 
 std::vector<int> Mdd::places_in(const Mdd* other) const {

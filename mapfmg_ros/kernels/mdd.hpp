@@ -19,6 +19,12 @@ struct Mdd {
   Span<int> children(int node) const {
     return {child_list.data() + child_starts[node], child_list.data() + child_starts[node + 1]};
   }
+  Span<int> parents(int node) const {
+    return {parent_list.data() + parent_starts[node], parent_list.data() + parent_starts[node + 1]};
+  }
+  // Constraints against these nodes of a step, or all of them if there are none. Past the last
+  // layer, that is against finishing within it.
+  ConstraintsPtr barrier(ConstraintsPtr constraints, int step, std::vector<int> nodes) const;
   // Whether every route is on this vertex at this step.
   bool forces(int vertex, int step) const {
     if (step < 0 || (step > depth() && yields)) return false;
@@ -32,6 +38,7 @@ struct Mdd {
   std::vector<State> states;  // by step, then by key, and so by vertex
   std::vector<int> layer_starts, child_starts, child_list;
   bool yields;  // past the last layer the robot may go anywhere; otherwise it stays
+  std::vector<int> parent_starts = {}, parent_list = {};
 };
 
 using MddPtr = std::shared_ptr<Mdd>;

@@ -26,9 +26,10 @@ Router::Interval Router::interval(int vertex, int phase, int step) const {
 void Router::push(Node node) {
   const Tour& tour = *query_->tour;
   const State state{node.vertex, node.phase, 0};
+  if (tour.too_late(deadlines_, state, node.step)) return;
   const int left = tour.remaining(state);
   if (node.cost < 0) node.cost = std::max(node.step + left, least_cost_);
-  if (node.cost > query_->max_cost) return;
+  if (node.cost > query_->max_cost) return void(next_cost = std::min(next_cost, node.cost));
   const int index = nodes_.size();
   if (!node.final) {
     int& head = rivals_[uint64_t(node.vertex) << 42 | uint64_t(node.phase) << 22 |
@@ -61,7 +62,11 @@ void Router::enter(int parent, State to, int first, int last) {
   Tour& tour = *query_->tour;
   const bool moves = to.vertex != from.vertex;
   const bool free = tour.ends_anywhere() && tour.done({from.vertex, from.phase, 0});
-  if (!free) last = std::min(last, query_->max_cost - tour.remaining({to.vertex, to.phase, 0}));
+  if (const int left = tour.remaining({to.vertex, to.phase, 0});
+      !free && last + left > query_->max_cost && query_->max_cost < kForever - 1) {
+    next_cost = std::min(next_cost, std::max({first + left, query_->max_cost + 1, least_cost_}));
+    last = query_->max_cost - left;
+  }
   for (int step = first; step <= last;) {
     const Interval there = interval(to.vertex, to.phase, step);
     if (there.blocked) {
@@ -99,7 +104,7 @@ void Router::expand(int index) {
   if (!node.early && tour.may_rest(state)) {
     Node rest = node;
     rest.final = true, rest.parent = index;
-    bool blocked = false;
+    bool blocked = bans_->clear_from(node.vertex, node.phase) > node.step;
     if (node.last < kForever)
       traffic_->overlapping(query_->robot, node.vertex, node.last + 1, kForever,
                             [&](auto& stay) { ++rest.collisions, blocked |= firm(stay.yields); });
@@ -133,7 +138,16 @@ RoutePtr Router::route(const RouteQuery& query) {
   Tour& tour = *query.tour;
   query_ = &query, bans_ = &bans;
   least_cost_ = query.constraints ? query.constraints->least_cost : 0;
+  next_cost = kForever;
   nodes_.clear(), open_.clear(), rivals_.clear();
+
+  deadlines_ = tour.deadlines([&](int vertex) {
+    int step = bans.closed_from(vertex);
+    traffic_->overlapping(query.robot, vertex, kForever, kForever, [&](auto& stay) {
+      if (firm(stay.yields)) step = std::min(step, stay.first);
+    });
+    return step;
+  });
 
   State start = tour.start();
   int step = 0;
@@ -161,7 +175,8 @@ RoutePtr Router::route(const RouteQuery& query) {
 int Router::earliest_rest() const {
   int earliest = query_->tour->ends_anywhere() ? 0 : kForever;
   for (const FieldPtr& end : query_->tour->ends()) {
-    int step = bans_->rest_from(end->vertex);
+    int step = std::max(bans_->rest_from(end->vertex),
+                        bans_->clear_from(end->vertex, query_->tour->done_phase()));
     if (query_->avoid != Avoid::kNobody)
       traffic_->overlapping(query_->robot, end->vertex, 0, kForever, [&](auto& stay) {
         if (firm(stay.yields)) step = std::max(step, stay.last + 1);

@@ -29,7 +29,8 @@ class Router {
  public:
   Router(std::shared_ptr<Traffic> traffic, Poll poll) : traffic_(traffic), poll_(poll) {}
   RoutePtr route(const RouteQuery& query);  // null if there is none
-  long work = 0;  // nodes made so far: a measure of time that every run agrees on
+  int next_cost = 0;  // after a search that found none: no route costs less than this
+  long work = 0;      // nodes made so far: a measure of time that every run agrees on
 
  private:
   // From some step up to `last`, nothing changes on a vertex.
@@ -57,6 +58,7 @@ class Router {
   const RouteQuery* query_ = nullptr;
   const BanIndex* bans_ = nullptr;
   int least_cost_ = 0;
+  std::vector<Tour::Deadline> deadlines_;
   std::vector<Node> nodes_;
   std::vector<std::pair<uint64_t, int>> open_;
   FlatMap rivals_;

@@ -11,7 +11,10 @@ constexpr uint64_t bit(int i) { return uint64_t{1} << i; }
 
 Tour::Tour(RoadmapPtr roadmap, int start, const std::vector<Goal>& goals,
            std::vector<FieldPtr> ends, int table_limit)
-    : roadmap_(roadmap), start_(roadmap->checked(start)), ends_(std::move(ends)) {
+    : roadmap_(roadmap),
+      start_(roadmap->checked(start)),
+      table_limit_(table_limit),
+      ends_(std::move(ends)) {
   if (goals.size() > 64 || table_limit > 20) throw std::invalid_argument("too many goals");
   for (size_t i = 0; i < goals.size(); ++i) {
     const auto& [field, stage, dwell] = goals[i];
@@ -21,6 +24,15 @@ Tour::Tour(RoadmapPtr roadmap, int start, const std::vector<Goal>& goals,
     maybe_goal_.set(field->vertex % maybe_goal_.size());
     for (const Goal& other : goals) distances_.push_back(std::get<0>(other)->steps[field->vertex]);
   }
+  fill_stages();
+}
+
+Tour::Tour(const Tour& tour, std::vector<FieldPtr> ends) : Tour(tour) {
+  ends_ = std::move(ends), phases_.clear();
+  fill_stages();
+}
+
+void Tour::fill_stages() {
   for (int s = int(stages_.size()) - 1; s >= 0; --s) {
     Stage& stage = stages_[s];
     const bool last = s + 1 == int(stages_.size());
@@ -32,7 +44,7 @@ Tour::Tour(RoadmapPtr roadmap, int start, const std::vector<Goal>& goals,
       if (last)
         for (auto& end : ends_) exit = std::min<int>(exit, end->steps[stops_[i].field->vertex]);
     }
-    stage.size <= table_limit ? fill_table(stage) : fit_penalties(stage);
+    stage.size <= table_limit_ ? fill_table(stage) : fit_penalties(stage);
   }
   phase_of(0);
   if (remaining(this->start()) > kForever / 2) throw CapacityError("a tour is too long");
@@ -119,9 +131,10 @@ std::vector<int> Tour::costs_through(const Stage& stage, uint64_t served) const 
 }
 
 int Tour::phase_of(uint64_t served) {
-  if (auto known = phase_numbers_.find(served); known != phase_numbers_.end()) return known->second;
-  if (phases_.size() >> 20) throw CapacityError("a robot has too many orders of goals to search");
-  Phase phase{served, 0, size_t(__builtin_popcountll(served)) == stops_.size(), {}};
+  const size_t number = phase_numbers_->try_emplace(served, phase_numbers_->size()).first->second;
+  if (number < phases_.size() && phases_[number].known) return number;
+  if (number >> 20) throw CapacityError("a robot has too many orders of goals to search");
+  Phase phase{served, 0, size_t(__builtin_popcountll(served)) == stops_.size(), {}, true};
   if (phase.done) {
     for (const FieldPtr& end : ends_) phase.options.push_back({end->steps.data(), 0});
   } else {
@@ -136,8 +149,9 @@ int Tour::phase_of(uint64_t served) {
       if (needed) phase.options.push_back({stops_[stage.first + i].field->steps.data(), costs[i]});
     }
   }
-  phases_.push_back(std::move(phase));
-  return phase_numbers_[served] = phases_.size() - 1;
+  phases_.resize(std::max(phases_.size(), number + 1));
+  phases_[number] = std::move(phase);
+  return number;
 }
 
 int Tour::open_stop(int vertex, int phase) const {

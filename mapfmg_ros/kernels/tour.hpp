@@ -25,6 +25,9 @@ class Tour {
   Tour(RoadmapPtr roadmap, int start, const std::vector<Goal>& goals, std::vector<FieldPtr> ends,
        int table_limit);
 
+  // The same goals and phase numbers, with other ends.
+  Tour(const Tour& tour, std::vector<FieldPtr> ends);
+
   const Roadmap& roadmap() const { return *roadmap_; }
   State start() { return {start_, arrive(start_, 0), 0}; }
   int done_phase() { return phase_of(stops_.empty() ? 0 : ~uint64_t{0} >> (64 - stops_.size())); }
@@ -39,6 +42,28 @@ class Tour {
     for (const Option& option : options)
       best = std::min(best, option.steps[state.vertex] + option.afterwards);
     return best + state.busy;
+  }
+
+  // The goals that are closed for good from some step, by `closes(vertex)`, and so are urgent.
+  struct Deadline {
+    uint64_t goal;
+    const uint16_t* steps;
+    int latest;  // arrival
+  };
+  template <class Closes>
+  std::vector<Deadline> deadlines(Closes closes) const {
+    std::vector<Deadline> found;
+    for (size_t i = 0; i < stops_.size(); ++i)
+      if (const int step = closes(stops_[i].field->vertex); step < kForever)
+        found.push_back(
+            {uint64_t{1} << i, stops_[i].field->steps.data(), step - 1 - stops_[i].dwell});
+    return found;
+  }
+  bool too_late(const std::vector<Deadline>& deadlines, State state, int step) const {
+    for (const Deadline& due : deadlines)
+      if (!(phases_[state.phase].served & due.goal) && step + due.steps[state.vertex] > due.latest)
+        return true;
+    return false;
   }
 
   // The phase once the goals without dwell on this vertex are served.
@@ -82,25 +107,28 @@ class Tour {
     uint64_t served, open;  // open: the goals that may be served next
     bool done;
     std::vector<Option> options;
+    bool known = false;
   };
 
   int distance(int from, int to) const { return distances_[from * stops_.size() + to]; }
   int open_stop(int vertex, int phase) const;
   int serve_passing(int vertex, int phase);
   int phase_of(uint64_t served);
+  void fill_stages();
   void fill_table(Stage& stage);
   void fit_penalties(const Stage& stage);
   double tree_bound(const std::vector<int>& left, double weight, std::vector<int>& degree) const;
   std::vector<int> costs_through(const Stage& stage, uint64_t served) const;
 
   RoadmapPtr roadmap_;
-  int start_;
+  int start_, table_limit_;
   std::vector<Stop> stops_;
   std::vector<FieldPtr> ends_;
   std::vector<Stage> stages_;
   std::vector<int> distances_;
   std::vector<Phase> phases_;
-  std::unordered_map<uint64_t, int> phase_numbers_;
+  std::shared_ptr<std::unordered_map<uint64_t, int>> phase_numbers_ =
+      std::make_shared<std::unordered_map<uint64_t, int>>();
   std::bitset<1024> maybe_goal_;
 };
 

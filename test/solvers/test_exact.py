@@ -4,6 +4,7 @@ from exhaustive import FINISHES, optimum, random_case, small_cases
 from mapfmg_ros import Status, solve
 from mapfmg_ros.model.instance import resolve
 from mapfmg_ros.solvers.budget import Budget
+from mapfmg_ros.solvers.hcbs.techniques import ALL
 from mapfmg_ros.solvers.hcbs.tree import ConflictTree
 from mapfmg_ros.solvers.search import Options, Search
 
@@ -38,7 +39,7 @@ def test_hcbs_agrees_with_exhaustive_search(seed):
     if best is not None:
         # On maps this small the joint search may answer first, so try the tree alone as well.
         search = Search(resolve(problem), Budget(60, 2000, None), Options())
-        for _ in zip(range(1000), ConflictTree(search).run(), strict=False):
+        for _ in zip(range(1000), ConflictTree(search, ALL).run(), strict=False):
             pass
         assert search.lower_bound <= best
         assert search.cost in (None, best)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from ..joint import is_tight, joint_search
 from ..search import Search
 from ..turns import take_turns
+from .techniques import ALL, Techniques
 from .tree import ConflictTree
 
 
-def hcbs(search: Search) -> Iterator[None]:
-    tree = ConflictTree(search).run()
+def hcbs(search: Search, techniques: Techniques = ALL) -> Iterator[None]:
+    tree = ConflictTree(search, techniques).run()
     return take_turns(tree, joint_search(search)) if is_tight(search) else tree

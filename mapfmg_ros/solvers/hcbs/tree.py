@@ -1,116 +1,184 @@
-"""Best-first search over the constraint tree, with cardinal conflicts first and bypassing."""
+"""Best-first search over the constraint tree."""
 
 import heapq
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from itertools import count
-from typing import NamedTuple
 
-from ..._kernels import Ban, Constraints, Mdd, Route
+from ..._kernels import FOREVER, Route
 from ..joint import exhausted
 from ..search import Search
+from .cases import Case, Cases
+from .cover import Cover, Dependency
+from .splits import Conflict, Split, Splitter
+from .techniques import Techniques
 
-_MOST_MDD_NODES = 200_000
+_HOPELESS = FOREVER // 2  # a delay that can only come of a case without a route
+_BLAME_FOR_A_SPLIT = 0.3  # against 1 for raising the bound
+_BLAME_HALF_LIFE = 250  # nodes
 
-
-class Conflict(NamedTuple):
-    step: int
-    robot: int
-    other: int
-    vertex: int
-    swap_from: int
+Robots = tuple[int, int]
 
 
 @dataclass(slots=True)
 class Node:
+    """A node shares its parent's lists until its own case, `pending`, is routed."""
+
+    cases: list[Case]
     routes: list[Route]
-    constraints: list[Constraints]
     conflicts: list[Conflict]
+    cost: int
+    cause: Robots | None = None
+    pending: Case | None = None
 
     @property
-    def cost(self) -> int:
-        return sum(route.cost for route in self.routes)
+    def pairs(self) -> set[Robots]:
+        return {conflict[:2] for conflict in self.conflicts}
 
 
 class ConflictTree:
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, search: Search, techniques: Techniques) -> None:
+        self._search, self._use = search, techniques
         self._traffic, self._router = search.new_router()
-        self._mdds: dict[Constraints, Mdd | None] = {}
+        self._cases = Cases(search)
+        self._splitter = Splitter(self._cases, search.instance.following, techniques)
+        self._frontier: list[tuple[int, int, int, Node]] = []
+        self._order = count()
+        # Splits on pairs that do not matter multiply the work on those that do, so they go last.
+        self._blame: dict[Robots, float] = defaultdict(float)
 
     def run(self) -> Iterator[None]:
-        root = Node([], [], [])
-        for robot, tour in enumerate(self._search.tours):
-            route = self._router.route(robot, tour)
-            assert route is not None
-            root.routes.append(route)
-            root.constraints.append(Constraints())
-            root.conflicts += self._conflicts(robot, route)
-            self._traffic.place(robot, route)
+        root = yield from self._root()
+        self._push(root, root.cost)
+        for turn in count(1):
+            if not self._frontier:
+                raise exhausted(self._search)
+            if turn % _BLAME_HALF_LIFE == 0:
+                self._blame.update({robots: was / 2 for robots, was in self._blame.items()})
+            bound, _, _, node = heapq.heappop(self._frontier)
+            self._search.prove(bound)
             yield
-        order = count()
-        frontier = [(root.cost, 0, next(order), root)]
-        while frontier:
-            cost, _, _, node = heapq.heappop(frontier)
-            self._search.prove(cost)
-            if not node.conflicts:
+            if node.pending:
+                self._route_pending(node, node.pending, bound)
+            elif node.conflicts:
+                self._expand(node, bound)
+            else:
                 self._search.offer(node.routes)
                 return
-            for child in self._children(node):
-                heapq.heappush(frontier, (child.cost, len(child.conflicts), -next(order), child))
+
+    def _root(self) -> Generator[None, None, Node]:
+        root = Node([], [], [], 0)
+        for robot in range(len(self._search.tours)):
+            root.cases.append(case := self._cases.free(robot))
+            route = self._cases.route(case, self._router)
+            assert route is not None
+            root.routes.append(route)
+            root.conflicts += self._conflicts(robot, route)
+            root.cost += route.cost
+            self._traffic.place(robot, route)
             yield
-        raise exhausted(self._search)
+        for robot in sorted({conflict.robot for conflict in root.conflicts}):
+            root = self._with(root, root.cases[robot]) or root  # now that it can see the later ones
+            self._traffic.place(robot, root.routes[robot])
+            yield
+        return root
+
+    def _push(self, node: Node, bound: int) -> None:
+        if bound - node.cost < _HOPELESS:
+            pairs = len(node.pairs) - (node.pending is not None)
+            heapq.heappush(self._frontier, (bound, pairs, -next(self._order), node))
+
+    def _put_off(self, node: Node, bound: int) -> None:
+        if node.cause:
+            self._blame[node.cause] += 1
+        self._push(node, bound)
 
     def _conflicts(self, robot: int, route: Route) -> list[Conflict]:
-        found = self._traffic.collisions(robot, route)
-        return [Conflict(step, robot, other, v, swap) for other, step, v, swap in found]
+        return [
+            Conflict(robot, other, step, vertex, origin)
+            if robot < other
+            else Conflict(other, robot, step, *((vertex, -1) if origin < 0 else (origin, vertex)))
+            for other, step, vertex, origin in self._traffic.collisions(robot, route)
+        ]
 
-    def _children(self, node: Node) -> list[Node]:
+    def _with(self, node: Node, case: Case, cause: Robots | None = None) -> Node | None:
+        robot, route = case.robot, self._cases.route(case, self._router)
+        if route is None:
+            return None
+        cases, routes = node.cases.copy(), node.routes.copy()
+        cases[robot], routes[robot] = case, route
+        conflicts = [c for c in node.conflicts if robot != c[0] and robot != c[1]]
+        conflicts += self._conflicts(robot, route)
+        cost = node.cost + route.cost - node.routes[robot].cost
+        return Node(cases, routes, conflicts, cost, cause)
+
+    def _route_pending(self, node: Node, case: Case, bound: int) -> None:
+        others = node.cost - node.routes[case.robot].cost
         self._traffic.place_all(node.routes)
-        conflict = min(node.conflicts, key=lambda c: (-self._cardinality(node, c), c))
+        if others + case.cost <= bound and (child := self._with(node, case, node.cause)):
+            self._push(child, max(bound, child.cost))
+        else:
+            self._put_off(node, max(bound, others + case.cost))
+
+    def _expand(self, node: Node, bound: int) -> None:
+        costly = {}
+        for a, b in node.pairs:
+            self._search.budget.check()
+            if (split := self._splitter.costly(node.cases[a], node.cases[b])) is not None:
+                costly[a, b] = split
+        cover = Cover(_dependency(node, *each) for each in costly.items() if self._use.heuristic)
+        if node.cost + cover.total > bound:
+            return self._put_off(node, node.cost + cover.total)
+        self._traffic.place_all(node.routes)
+        cause, split = self._choose(node, costly, cover, bound)
+        self._blame[cause] += _BLAME_FOR_A_SPLIT
         children = []
-        for robot, ban in self._bans(conflict):
-            constraints = node.constraints.copy()
-            constraints[robot] = constraints[robot].adding(*ban)
-            route = self._router.route(robot, self._search.tours[robot], constraints[robot])
-            if route is None:
-                continue
-            routes = node.routes.copy()
-            routes[robot] = route
-            conflicts = [c for c in node.conflicts if robot not in (c.robot, c.other)]
-            conflicts += self._conflicts(robot, route)
-            if route.cost == node.routes[robot].cost and len(conflicts) < len(node.conflicts):
-                return [Node(routes, node.constraints, conflicts)]
-            children.append(Node(routes, constraints, conflicts))
-        return children
+        for case in split:
+            child = None if _delay(node, case) else self._with(node, case, cause)
+            if child and self._bypasses(child, node):
+                child.cases = node.cases
+                return self._push(child, bound)
+            child = child or Node(node.cases, node.routes, node.conflicts, node.cost, cause, case)
+            children.append((child, node.cost + cover.after(case.robot, _delay(node, case))))
+        for child, estimate in children:
+            self._push(child, max(bound, estimate))
+        return None
 
-    def _bans(self, conflict: Conflict) -> list[tuple[int, tuple[Ban, int, int, int, int]]]:
-        step, robot, other, vertex, swap_from = conflict
-        if swap_from >= 0:
-            return [
-                (robot, (Ban.MOVE, vertex, step, step, swap_from)),
-                (other, (Ban.MOVE, swap_from, step, step, vertex)),
-            ]
-        first = step if self._search.instance.following else step - 1
-        return [(who, (Ban.VERTEX, vertex, first, step, 0)) for who in (robot, other)]
+    def _bypasses(self, child: Node, node: Node) -> bool:
+        better = child.cost == node.cost and len(child.pairs) < len(node.pairs)
+        return self._use.bypass and better
 
-    def _cardinality(self, node: Node, conflict: Conflict) -> int:
-        """How many of the two robots cannot obey their ban without costing more."""
-        total = 0
-        for robot, (kind, vertex, first, last, origin) in self._bans(conflict):
-            if (mdd := self._mdd(node, robot)) is None:
-                continue
-            if kind == Ban.MOVE:
-                total += mdd.forces(vertex, last) and mdd.forces(origin, last - 1)
-            else:
-                total += mdd.forces(vertex, first) or mdd.forces(vertex, last)
-        return total
+    def _choose(
+        self, node: Node, costly: dict[Robots, Split], cover: Cover, bound: int
+    ) -> tuple[Robots, Split]:
+        """A split that leaves at most one child at this bound, or else the most blamed pair."""
+        blame = self._blame if self._use.blame else defaultdict(float)
+        others = [conflict for conflict in node.conflicts if conflict[:2] not in costly]
+        most = max((blame[conflict[:2]] for conflict in others), default=-1.0)
+        ranks = []
+        for robots, split in costly.items():
+            delays = [(case.robot, _delay(node, case)) for case in split]
+            alive = sum(node.cost + cover.after(*delay) <= bound for delay in delays)
+            ranks.append((-alive, blame[robots], sorted(steps for _, steps in delays), robots))
+        if ranks and ((best := max(ranks))[0] >= -1 or best[1] >= most):
+            return best[3], costly[best[3]]
+        cases = node.cases
+        conflict = max(
+            (conflict for conflict in others if blame[conflict[:2]] == most),
+            key=lambda c: (self._splitter.cardinality(cases[c.robot], cases[c.other], c), -c.step),
+        )
+        pair = cases[conflict.robot], cases[conflict.other]
+        return conflict[:2], self._splitter.any_split(*pair, node.routes, conflict)
 
-    def _mdd(self, node: Node, robot: int) -> Mdd | None:
-        constraints, cost = node.constraints[robot], node.routes[robot].cost
-        if constraints not in self._mdds:
-            tour, poll = self._search.tours[robot], self._search.budget.check
-            if len(self._mdds) > 2000:
-                self._mdds.clear()
-            self._mdds[constraints] = Mdd.build(tour, constraints, cost, _MOST_MDD_NODES, poll)
-        return self._mdds[constraints]
+
+def _delay(node: Node, case: Case) -> int:
+    return case.cost - node.routes[case.robot].cost
+
+
+def _dependency(node: Node, robots: Robots, split: Split) -> Dependency:
+    ours, theirs = (
+        min((_delay(node, case) for case in split if case.robot == robot), default=FOREVER)
+        for robot in robots
+    )
+    return robots[0], ours, robots[1], theirs
