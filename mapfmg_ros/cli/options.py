@@ -68,7 +68,7 @@ def check_output(output: str, inputs: dict[str, str | None]) -> None:
     check_writable(output)
     for kind, path in inputs.items():
         if path is not None and Path(output).resolve() == Path(path).resolve():
-            raise InvalidInputError(f"{output}: --output would overwrite the {kind} file")
+            raise InvalidInputError(f"{output}: the output would overwrite the {kind} file")
 
 
 def names(text: str) -> list[str]:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ..formats.lmrp import save_schedule
 from ..formats.plan_file import save_plan
 from ..model.errors import InvalidInputError
 from ..model.plan import Plan, RobotPlan, Status
@@ -32,6 +33,10 @@ def plan(
     output: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write the result here, as JSON.")
     ] = None,
+    schedule: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Write the paths here, as libMultiRobotPlanning does."),
+    ] = None,
     scen: options.Scen = None,
     robots: options.Robots = None,
     goals: options.Goals = None,
@@ -45,6 +50,8 @@ def plan(
     """
     if output is not None:
         options.check_output(output, {"problem": problem, "scenario": scen})
+    if schedule is not None:
+        options.check_output(schedule, {"problem": problem, "scenario": scen, "plan": output})
     try:
         stated = options.read_problem(problem, scen, robots, goals, finish, following)
     except InvalidInputError as error:
@@ -64,6 +71,8 @@ def plan(
             )
     if output is not None:
         save_plan(result, output)
+    if schedule is not None and result.found:
+        save_schedule(result, schedule)
     if result.status is Status.INVALID:
         print_error(result.message)
         raise typer.Exit(EXIT_INVALID)

@@ -13,6 +13,7 @@ from . import movingai
 from .document import load_document
 from .fields import Fields, as_flag, as_list, as_number, as_pair, as_text, as_whole, brief, suggest
 from .files import PathLike, find_beside, within
+from .lmrp import is_lmrp, lmrp_problem
 from .nav2_map import read_nav2_map
 
 _LATTICE_KEYS = {
@@ -30,9 +31,10 @@ _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
 
 
 def load_problem(path: PathLike) -> Problem:
-    """Read a YAML or JSON problem file, and the map that it names."""
+    """Read a problem file and the map that it names. Or libMultiRobotPlanning's."""
     with within(path):
-        return problem_from_dict(load_document(path), Path(path).parent)
+        data = load_document(path)
+        return lmrp_problem(data) if is_lmrp(data) else problem_from_dict(data, Path(path).parent)
 
 
 def problem_from_dict(data: Mapping[str, Any], base_dir: PathLike = ".") -> Problem:
