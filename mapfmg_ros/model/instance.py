@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,16 +44,19 @@ class Instance:
     following: bool
 
 
-def resolve(problem: Problem) -> Instance:
-    """Snap every place to a vertex, or raise InvalidInputError naming the robot and goal."""
+def resolve(problem: Problem, poll: Callable[[], None] = lambda: None) -> Instance:
+    """Snap every place to a vertex, or raise InvalidInputError naming the robot and goal.
+
+    `poll` is called for each robot, and may raise to end the work on a large fleet.
+    """
     _check_fleet(problem)
     graph = problem.graph.without(problem.blocked)
     starts = _distinct_starts(graph, problem.robots)
-    jobs = tuple(
-        _job(graph, task, start, problem.step_duration)
-        for task, start in zip(problem.robots, starts, strict=True)
-    )
-    return Instance(graph, jobs, graph.following_rule(problem.following))
+    jobs = []
+    for task, start in zip(problem.robots, starts, strict=True):
+        jobs.append(_job(graph, task, start, problem.step_duration))
+        poll()
+    return Instance(graph, tuple(jobs), graph.following_rule(problem.following))
 
 
 def describe_goal(job: Job, index: int) -> str:
@@ -71,6 +74,8 @@ def _goal_title(robot: str, index: int, goal: Goal) -> str:
 
 
 def _check_fleet(problem: Problem) -> None:
+    if not isinstance(problem.graph, Graph):
+        raise InvalidInputError("use load_map, Problem.from_grid or Problem.from_networkx")
     if not is_number(problem.step_duration) or problem.step_duration <= 0:
         raise InvalidInputError(f"step_duration must be above 0, not {problem.step_duration!r}")
     if problem.following not in (None, True, False):
@@ -84,6 +89,8 @@ def _check_fleet(problem: Problem) -> None:
             raise InvalidInputError(f"robot {number} is a {type(task).__name__}, not a Task")
         if not isinstance(task.name, str) or not task.name:
             raise InvalidInputError(f"robot {number} needs a name, not {task.name!r}")
+        if not isinstance(task.goals, Sized):
+            raise InvalidInputError(f"robot {task.name!r}: goals must be a list")
         if len(task.goals) > MAX_GOALS:
             raise InvalidInputError(
                 f"robot {task.name!r} has {len(task.goals)} goals; the limit is {MAX_GOALS}"

@@ -1,6 +1,7 @@
 """From the solvers' routes to the robots' plans."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 from .._kernels import Avoid, Route, Router, Traffic
 from ..model.plan import RobotPlan, Visit
@@ -17,7 +18,7 @@ def robot_plans(search: Search) -> list[RobotPlan]:
 def _tidy(search: Search, routes: list[Route]) -> Sequence[Route]:
     """Robots that are done may have stepped aside for a route that has changed since."""
     restless = [robot for robot, route in enumerate(routes) if len(route.path) > route.cost + 1]
-    if not restless:
+    if not restless or not search.has_time_to_tidy:
         return routes
     traffic = Traffic(search.roadmap, len(routes), search.instance.following)
     router = Router(traffic, lambda: None)
@@ -25,7 +26,7 @@ def _tidy(search: Search, routes: list[Route]) -> Sequence[Route]:
     changed = True
     while changed:
         changed = False
-        for robot in restless:
+        for robot in takewhile(lambda _: search.has_time_to_tidy, restless):
             route = router.route(
                 robot,
                 search.tours[robot],

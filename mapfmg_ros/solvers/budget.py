@@ -34,8 +34,8 @@ class Budget:
         return time.monotonic() - self._began
 
     @property
-    def remaining(self) -> float:
-        return self.time_limit - self.reserve - self.elapsed
+    def allowed_overrun(self) -> float:
+        return 0.05 * self.time_limit + 0.1
 
     @property
     def free_memory(self) -> float:

@@ -44,6 +44,9 @@ class Search:
         self.lower_bound = sum(tour.bound for tour in self.tours)
         tidied = any(not job.ends for job in jobs)
         self._seconds_per_step = _SECONDS_PER_TIDIED_STEP if tidied else _SECONDS_PER_PLAN_STEP
+        # A first plan is worth the overrun that is allowed, but no more.
+        writing = self.lower_bound * _SECONDS_PER_PLAN_STEP
+        budget.reserve = max(writing - budget.allowed_overrun, 0.0)
         self.routes: list[Route] = []
         self.cost: int | None = None if jobs else 0
 
@@ -51,6 +54,13 @@ class Search:
     def settled(self) -> bool:
         allowed = self.options.max_gap * self.lower_bound
         return self.cost is not None and self.cost - self.lower_bound <= allowed
+
+    @property
+    def has_time_to_tidy(self) -> bool:
+        writing = (self.cost or 0) * _SECONDS_PER_PLAN_STEP
+        return (
+            self.budget.elapsed + writing < self.budget.time_limit + self.budget.allowed_overrun / 2
+        )
 
     def offer(self, routes: Sequence[Route]) -> None:
         """Keep these collision-free routes if they are the best so far."""

@@ -65,7 +65,7 @@ def solve_with(
 ) -> Plan:
     try:
         _check_options(budget, options)
-        plan = _run(solver, Search(resolve(problem), budget, options), on_progress)
+        plan = _run(solver, Search(resolve(problem, budget.check), budget, options), on_progress)
     except InvalidInputError as error:
         plan = Plan(status=Status.INVALID, message=str(error))
     except InfeasibleError as error:

@@ -26,6 +26,7 @@ def crowd():
 @pytest.mark.parametrize(
     ("tasks", "message"),
     [
+        ([Task("a", (0, 0), None)], "robot 'a': goals must be a list"),
         ([Task("a", (3, 0))], "robot 'a': start [3, 0] is in a wall"),
         ([Task("a", (0, 0), [(1, 0), (9, 0)])], "robot 'a': goal 1 at [9, 0] is off the map"),
         ([Task("a", (0, 0), [(math.nan, 0)])], "goal 0 at [nan, 0] is not a pair of finite"),
