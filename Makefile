@@ -4,10 +4,14 @@ PYTHON ?= python3
 VENV ?= .venv
 # Which ROS wheels to use: requirements/$(ROS_WHEELS).txt
 ROS_WHEELS ?= kilted
+# Jazzy's wheels need Python 3.12.
+JAZZY_PYTHON ?= python3.12
 
 PREFIX := $(abspath $(VENV))
 BIN := $(PREFIX)/bin
 BUILD := $(PREFIX)/build
+SANITIZED := $(PREFIX)/sanitized
+SANITIZERS := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 REQUIREMENTS := $(patsubst %,requirements/%.txt,$(ROS_WHEELS) $(ROS_WHEELS)-build build run plots irsim dev)
 INTERFACES := CMakeLists.txt package.xml msg srv action $(wildcard cmake/* msg/* srv/* action/*)
 KERNELS := $(wildcard mapfmg_ros/kernels/*.cpp mapfmg_ros/kernels/*.hpp)
@@ -16,7 +20,10 @@ KERNELS := $(wildcard mapfmg_ros/kernels/*.cpp mapfmg_ros/kernels/*.hpp)
 ISOLATED := env -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH \
 	-u _ROS_WHEELS_BOOTSTRAP_COMPLETE AMENT_PREFIX_PATH="$(PREFIX)" PATH="$(BIN):$(PATH)"
 
-.PHONY: setup demo test lint format clean
+# pip compiles nothing here, so without a cache every process that a test starts would compile SciPy.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: setup demo test test-jazzy test-sanitized pytest lint format clean
 
 setup:
 	@mkdir -p $(PREFIX)
@@ -27,6 +34,27 @@ demo: setup
 
 test: lint
 	$(BIN)/pytest
+
+pytest: setup
+	$(BIN)/pytest
+
+test-jazzy:
+	$(MAKE) pytest ROS_WHEELS=jazzy PYTHON=$(JAZZY_PYTHON) VENV=$(VENV)-jazzy
+
+# Python is not built with the sanitizers, so their runtime is preloaded, and libstdc++ with it for
+# C++ exceptions. Python frees little at exit, which would count as leaks. pytest must leave stderr
+# alone, or a report is lost with the process.
+test-sanitized: setup
+	$(ISOLATED) cmake -S . -B $(SANITIZED)/build -G Ninja -Wno-dev --log-level=WARNING \
+		-DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS="$(SANITIZERS)" -DPYTHON_INSTALL_DIR=. \
+		-DCMAKE_INSTALL_PREFIX=$(SANITIZED) -DCMAKE_PREFIX_PATH=$(PREFIX) \
+		-DPython3_EXECUTABLE=$(BIN)/python3
+	$(ISOLATED) cmake --build $(SANITIZED)/build --target _kernels
+	$(ISOLATED) cmake --install $(SANITIZED)/build --component kernels
+	export PYTHONPATH=$(SANITIZED) ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 \
+		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	&& $(BIN)/python -c 'import mapfmg_ros._kernels as k; assert "/sanitized/" in k.__file__' \
+	&& $(BIN)/pytest --capture=sys test/solvers
 
 lint: setup
 	$(BIN)/ruff check .
@@ -40,7 +68,7 @@ format: setup
 	$(BIN)/clang-format -i $(KERNELS)
 
 clean:
-	rm -rf $(PREFIX) _skbuild dist *.egg-info
+	rm -rf $(PREFIX) $(PREFIX)-jazzy _skbuild dist *.egg-info
 
 $(PREFIX)/.requirements: $(REQUIREMENTS)
 	echo "Installing the dependencies into $(VENV)"
