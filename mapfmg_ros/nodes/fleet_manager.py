@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 from collections import Counter
 from dataclasses import fields
 
@@ -27,6 +28,7 @@ from .grids import MapFeed, same_frame
 from .health import Fault, diagnostics, map_faults
 from .parameters import lattice_options
 from .planner_link import PlannerLink
+from .protocol import World
 from .qos import LATCHED, NEWEST, NEWEST_POSE, ORDERS, STATUSES
 from .robot_topics import publisher, subscribe_to_pose
 from .running import every, run_node
@@ -35,6 +37,8 @@ _TICK = 0.1
 _REPORT_PERIOD = 1.0
 _LONG_GAP = 2.0  # seconds between ticks
 _FARTHEST = 1e9  # metres
+_CLOCK_PATIENCE = 4.0  # seconds that a simulator may take to start, before the log misses it
+_NO_CLOCK = "use_sim_time is set, but nothing has come on /clock: no robot is moved"
 _WARN, _ERROR = DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
@@ -47,6 +51,7 @@ class FleetManagerNode(Node):
         self._options = lattice_options(given | {"following": False})
         places = read_locations(given["locations_file"]) if given["locations_file"] else None
         self._inbox = read_orders(given["orders_file"], places) if given["orders_file"] else []
+        self._places, self._unchecked_file = places, given["orders_file"]
         settings = FleetSettings(**{each.name: given[each.name] for each in fields(FleetSettings)})
         self._manager = FleetManager(names, settings, places.parking if places else ())
         self._lattice: Lattice | None = None  # None while there is no usable map
@@ -55,6 +60,7 @@ class FleetManagerNode(Node):
         self._ended: Counter[int] = Counter()
         self._told: set[str] = set()
         self._ticked, self._skipped, self._has_begun = 0.0, False, False
+        self._clock_is_due = time.monotonic() + _CLOCK_PATIENCE
         self._planner = PlannerLink(self, given["planner_timeout"], self._on_reply)
         self._maps = MapFeed(self, self._on_map_change)
         self._connect(names, given["pose_topic"])
@@ -92,8 +98,17 @@ class FleetManagerNode(Node):
             if self._maps.has_map:
                 self.get_logger().error(f"nothing more is released: {error}")
             return
+        if self._unchecked_file:
+            self._check_order_file(world, self._lattice)
         self._frame = world.frame
         self._manager.set_lattice(self._lattice)
+
+    def _check_order_file(self, world: World, lattice: Lattice) -> None:
+        """A place in a wall of the first map ends the node, before any robot moves."""
+        if world.keepout is not None:  # a mask may be lifted, so it is no fault of the file
+            lattice = build_lattice(world.grid, self._options)
+        read_orders(self._unchecked_file, self._places, lattice)
+        self._unchecked_file = ""
 
     def _on_pose(self, name: str, header: Header, at: Point) -> None:
         if not same_frame(header.frame_id, self._frame):
@@ -165,7 +180,9 @@ class FleetManagerNode(Node):
     def _faults(self) -> list[Fault]:
         faults, robots = map_faults(self._maps), self._manager.robots
         if not self._now():
-            faults.append((_WARN, "use_sim_time is set, but nothing has come on /clock"))
+            faults.append((_WARN, _NO_CLOCK))
+            if time.monotonic() > self._clock_is_due:
+                self.get_logger().warning(_NO_CLOCK, once=True)
         if not self._planner.is_up:
             faults.append(
                 (_ERROR if self._has_begun else _WARN, "no planner answers on plan_paths")

@@ -153,30 +153,39 @@ def a_broken_robot_loses_its_order(fleet):
 
 
 def a_closed_aisle_is_driven_around(fleet):
+    _drives_around(fleet, "map", SITE.grid.data, grid_message(SITE.grid, "map"))
+
+
+def a_keepout_zone_is_driven_around(fleet):
+    _drives_around(fleet, "keepout", np.zeros_like(SITE.grid.data), OccupancyGrid())
+
+
+def _drives_around(fleet, topic, pixels, reopened):
     """A robot dwells in an aisle, whose way to the station closes in front of it."""
     column = sorted(place.at for place in SITE.picks if place.at[0] == SITE.picks[0].at[0])
     (x, top), (_, bottom) = column[-1], column[0]
-    job = order("detour", (x, top))
+    job = order(f"{topic} detour", (x, top))
     job.picks[0].dwell = 200.0
-    maps = fleet.node.create_publisher(OccupancyGrid, "map", LATCHED)
+    maps = fleet.node.create_publisher(OccupancyGrid, topic, LATCHED)
     fleet.wait_until_still()
     fleet.send(job)
-    robot = fleet.reaches("detour", ASSIGNED).robot
+    robot = fleet.reaches(job.id, ASSIGNED).robot
     fleet.wait_for(lambda: math.dist(fleet.position(robot), (x, top)) < 0.01)
-    maps.publish(grid_message(with_box(x - 0.5, bottom - 0.1, x + 1.05, bottom + 0.1), "map"))
+    closed = with_box(pixels, x - 0.5, bottom - 0.1, x + 1.05, bottom + 0.1)
+    maps.publish(grid_message(closed, "map"))
     seen = len(fleet.odometry[robot])
-    fleet.completes("detour")
+    fleet.completes(job.id)
     track = np.array([point_of(each.pose.pose) for each in fleet.odometry[robot][seen:]])
     assert not ((abs(track[:, 0] - x - 0.275) < 0.7) & (abs(track[:, 1] - bottom) < 0.3)).any()
     fleet.assert_no_collision()
     fleet.wait_until_still()
-    maps.publish(grid_message(SITE.grid, "map"))
-    fleet.send(order("reopened", (x, bottom)))
-    fleet.completes("reopened")
+    maps.publish(reopened)
+    fleet.send(order(f"{topic} reopened", (x, bottom)))
+    fleet.completes(f"{topic} reopened")
 
 
-def with_box(x0, y0, x1, y1):
-    data = SITE.grid.data.copy()
+def with_box(pixels, x0, y0, x1, y1):
+    data = pixels.copy()
     (left, bottom), (right, top) = SITE.grid.to_pixels([(x0, y0), (x1, y1)]).round().astype(int)
     data[bottom:top, left:right] = 100
     return OccupancyMap(data, SITE.grid.resolution, SITE.grid.origin)

@@ -28,6 +28,7 @@ from mapfmg_ros.formats.nav2_map import read_nav2_map
 from mapfmg_ros.maps.warehouse import make_warehouse
 from mapfmg_ros.msg import FleetPlan, Goal, Task
 from mapfmg_ros.nodes.grids import grid_message
+from mapfmg_ros.srv import PlanPaths
 
 NAV2_MAPS = Path(__file__).parents[3] / "shared" / "maps"
 INVALID, INFEASIBLE = FleetPlan.INVALID, FleetPlan.INFEASIBLE
@@ -86,6 +87,9 @@ BAD_REQUESTS = {
     "name with a space": ([task("a b", (1, 1))], {}, INVALID, "'a b'"),
     "name that is a number": ([task("7", (1, 1))], {}, INVALID, "'7'"),
     "absolute name": ([task("/a", (1, 1))], {}, INVALID, "'/a'"),
+    "long name": ([task("a" * 101, (1, 1))], {}, INVALID, "up to 100 letters"),
+    "too many goals": ([task("a", (1, 1), *[(2, 2)] * 65)], {}, INVALID, "the limit is 64"),
+    "long time limit": (ALONE, {"time_limit": 86_401.0}, INVALID, "0 to 86400"),
     "no name": ([task("", (1, 1))], {}, INVALID, "name"),
     "NaN goal": ([task("a", (1, 1), (math.nan, 1))], {}, INVALID, "'a': goal 0"),
     "NaN dwell": ([task("a", (1, 1), dwell=math.nan)], {}, INVALID, "'a': dwell"),
@@ -156,8 +160,14 @@ def test_the_time_limit_ends_a_search(client):
     assert plan.status in (FleetPlan.TIMEOUT, FleetPlan.FEASIBLE)
 
 
-def test_eight_calls_at_once_each_get_their_own_answer(client):
-    calls = [client.call_async([task(f"r{n}", (1, 1), (n + 1, 1))], id=str(n)) for n in range(8)]
+def test_eight_clients_at_once_each_get_their_own_answer(client):
+    callers = [client.node.create_client(PlanPaths, "plan_paths") for _ in range(8)]
+    client.wait_for(lambda: all(caller.service_is_ready() for caller in callers))
+    client.pause(0.3)  # the other side learns of the match a moment later
+    calls = [
+        caller.call_async(PlanPaths.Request(id=str(n), tasks=[task(f"r{n}", (1, 1), (n + 1, 1))]))
+        for n, caller in enumerate(callers)
+    ]
     plans = [client.result(call).plan for call in calls]
     assert [(p.id, p.robots[0].name) for p in plans] == [(str(n), f"r{n}") for n in range(8)]
 
