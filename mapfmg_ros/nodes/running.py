@@ -33,9 +33,9 @@ def run_node(
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    executor = SingleThreadedExecutor()
     try:
         node = make()
-        executor = SingleThreadedExecutor()
         executor.add_node(node)
         while not signals and not until(node):
             executor.spin_once(_SIGNAL_POLL)
@@ -49,6 +49,7 @@ def run_node(
         print(f"error: {error}", file=sys.stderr)
         return 2
     finally:
+        executor.shutdown()  # left to the garbage collector, it can end with a traceback
         rclpy.try_shutdown()
         for number in (signal.SIGINT, signal.SIGTERM):  # launch repeats the terminal's Ctrl-C
             signal.signal(number, signal.SIG_IGN)

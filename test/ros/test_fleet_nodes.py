@@ -66,6 +66,9 @@ class TestOneRun:
     def test_scenario(self, run, scenario):
         scenario(run.fleet)
 
+    def test_a_keepout_zone(self, run):
+        scenarios.a_keepout_zone_is_driven_around(run.fleet)
+
     def test_a_killed_planner(self, run):
         scenarios.robots_wait_for_a_killed_planner(run.fleet, run.dead_planner())
 
@@ -82,7 +85,7 @@ def test_a_run_completes_in_irsim_without_a_collision(tmp_path):
 
 
 @pytest.mark.parametrize("simulator", ["builtin", "irsim"])
-def test_a_simulator_reports_robots_sent_into_each_other_or_a_wall(tmp_path, simulator):
+def test_a_simulator_reports_robots_sent_into_each_other_or_a_wall(tmp_path, capfd, simulator):
     if simulator == "irsim":
         pytest.importorskip("irsim")
     programs = picking_programs(options(simulator=simulator), tmp_path)
@@ -104,6 +107,7 @@ def test_a_simulator_reports_robots_sent_into_each_other_or_a_wall(tmp_path, sim
         so_far = fleet.collisions[-1].data
         drive("robot_3", third, (third[0], third[1] + 2))
         fleet.wait_for(lambda: fleet.collisions[-1].data > so_far)
+    assert "Traceback" not in capfd.readouterr().err
 
 
 def test_own_robots_with_poses_and_a_planner_that_disagrees(tmp_path):
@@ -202,6 +206,7 @@ def test_the_demo_ends_with_its_figures_and_a_replay(tmp_path):
     done = subprocess.run(command, capture_output=True, text=True, timeout=660, check=False)
     assert done.returncode == 0, done.stderr
     assert "24 of 24" in done.stdout
+    assert "Traceback" not in done.stderr
     assert Path(done.stdout.split()[-1]).read_text().lower().startswith("<!doctype html")
     run = json.loads((tmp_path / "run.json").read_text())
     traces = {robot["name"]: np.array(robot["trace"]) for robot in run["robots"]}
