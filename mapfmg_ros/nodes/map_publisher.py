@@ -5,21 +5,27 @@ import warnings
 from pathlib import Path
 
 from nav_msgs.msg import OccupancyGrid
-from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from ..formats.nav2_map import read_nav2_map
 from ..model.errors import InvalidInputError
 from .grids import grid_message
+from .parameters import Setting, declare_settings
 from .qos import LATCHED
 from .running import run_node
+
+MAP_PUBLISHER = {
+    "yaml_filename": Setting("", "The map's YAML file.", read_only=True),
+    "frame_id": Setting("map", "The map's frame.", read_only=True),
+}
 
 
 class MapPublisher(Node):
     def __init__(self) -> None:
         super().__init__("mapfmg_map_publisher")
-        path = self._declare("yaml_filename", "", "The map's YAML file.")
-        frame = self._declare("frame_id", "map", "The map's frame.")
+        declare_settings(self, MAP_PUBLISHER)
+        path = self.get_parameter("yaml_filename").value
+        frame = self.get_parameter("frame_id").value
         if not path:
             raise InvalidInputError("set the parameter yaml_filename to a map's YAML file")
         with warnings.catch_warnings(record=True) as caught:
@@ -30,10 +36,6 @@ class MapPublisher(Node):
         message.header.stamp = message.info.map_load_time = self.get_clock().now().to_msg()
         self.create_publisher(OccupancyGrid, "map", LATCHED).publish(message)
         self.get_logger().info(f"published {path}")
-
-    def _declare(self, name: str, default: str, description: str) -> str:
-        descriptor = ParameterDescriptor(description=description, read_only=True)
-        return str(self.declare_parameter(name, default, descriptor).value)
 
 
 def main() -> int:

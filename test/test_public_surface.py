@@ -1,0 +1,190 @@
+"""What users build on must not change by accident.
+
+After a change that is meant, `python test/test_public_surface.py` writes the snapshot again.
+The files in data/version_1 stand for those that users have saved, and are never written again.
+"""
+
+import ast
+import dataclasses
+import difflib
+import enum
+import inspect
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+import mapfmg_ros
+from mapfmg_ros import load_plan, load_problem, save_plan, solve, validate
+from mapfmg_ros.bench.results import COLUMNS, ResultsFile
+from mapfmg_ros.cli.main import app
+from mapfmg_ros.fleet.orders import Location, Order
+from mapfmg_ros.formats.locations_file import read_locations
+from mapfmg_ros.formats.order_file import read_orders
+from mapfmg_ros.formats.run_reader import run_from_dict
+from mapfmg_ros.nodes.bringup import FleetOptions, PickingOptions
+from mapfmg_ros.nodes.fleet_parameters import MANAGER, RECORDER, SIMULATOR
+from mapfmg_ros.nodes.map_publisher import MAP_PUBLISHER
+from mapfmg_ros.nodes.parameters import SETTINGS
+
+ROOT = Path(__file__).parents[1]
+SNAPSHOT = ROOT / "test" / "data" / "public_surface.txt"
+SAVED = ROOT / "test" / "data" / "version_1"
+
+
+def signature(function):
+    """Without annotations, which print differently in each version of Python."""
+    parameters = inspect.signature(function).parameters.values()
+    return inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
+
+
+def python_names():
+    for name in sorted(mapfmg_ros.__all__):
+        value = getattr(mapfmg_ros, name)
+        if inspect.isfunction(value):
+            yield f"{name}{signature(value)}"
+        elif issubclass(value, enum.Enum):
+            yield from (f"{name}.{member.name} = {member.value!r}" for member in value)
+        elif dataclasses.is_dataclass(value):
+            yield f"{name}{signature(value)}"
+            yield from (f"{name}.{member}" for member in methods(value))
+        else:
+            yield f"{name} is a {value.__base__.__name__}"
+
+
+def methods(kind):
+    for name in sorted(name for name in vars(kind) if not name.startswith("_")):
+        member = getattr(kind, name)
+        if isinstance(member, property):
+            yield name
+        elif inspect.isroutine(member):
+            yield f"{name}{signature(member)}"
+
+
+def flags():
+    for name, command in sorted(typer.main.get_command(app).commands.items()):
+        for option in command.params:
+            is_option = option.param_type_name == "option"
+            names = "/".join(option.opts + option.secondary_opts) if is_option else option.name
+            yield f"{name} {names}" + (" required" if option.required else f" = {option.default}")
+
+
+def interfaces():
+    """In their order, which is part of the format on the wire."""
+    for kind in ("msg", "srv", "action"):
+        for file in sorted((ROOT / kind).glob(f"*.{kind}")):
+            lines = (line.partition("#")[0].split() for line in file.read_text().splitlines())
+            yield from (f"{file.name}: {' '.join(words)}" for words in lines if words)
+
+
+def node_parameters():
+    nodes = {
+        "planner": SETTINGS,
+        "map_publisher": MAP_PUBLISHER,
+        "fleet_manager": MANAGER,
+        "fleet_simulator": SIMULATOR,
+        "run_recorder": RECORDER,
+    }
+    for node, settings in nodes.items():
+        for name, setting in sorted(settings.items()):
+            yield f"{node} {name} = {setting.default!r}: {setting.expectation()}"
+
+
+def listed_arguments(file, variable):
+    """Read from the source, because `launch` cannot be imported without a ROS installation."""
+    statements = ast.parse((ROOT / file).read_text()).body
+    (rows,) = (
+        each.value.elts
+        for each in statements
+        if isinstance(each, ast.Assign) and each.targets[0].id == variable
+    )
+    for name, default, _ in (row.elts for row in rows):
+        texts = [part.value for part in ast.walk(default) if isinstance(part, ast.Constant)]
+        yield name.value, "".join(texts)
+
+
+def launch_arguments():
+    shared = dict(listed_arguments("mapfmg_ros/nodes/launching.py", "_ARGUMENTS"))
+    files = {
+        "planner.launch.py": dict(listed_arguments("launch/planner.launch.py", "ARGUMENTS")),
+        "fleet.launch.py": vars(FleetOptions()) | shared,
+        "warehouse_picking.launch.py": vars(PickingOptions()) | shared,
+    }
+    for file in sorted((ROOT / "launch").glob("*.launch.py")):
+        for name, default in sorted(files[file.name].items()):
+            yield f"{file.name} {name}:={default}"
+
+
+def surface():
+    parts = {
+        "python": python_names(),
+        "mapfmg": flags(),
+        "interface": interfaces(),
+        "parameter": node_parameters(),
+        "launch": launch_arguments(),
+        "results.csv": COLUMNS,
+    }
+    return [f"{title} {line}\n" for title, lines in parts.items() for line in lines]
+
+
+def test_the_surface_is_as_in_the_snapshot():
+    promised = SNAPSHOT.read_text().splitlines(keepends=True)
+    if changes := "".join(difflib.unified_diff(promised, surface(), "promised", "now", n=0)):
+        pytest.fail(f"the public surface has changed:\n{changes}", pytrace=False)
+
+
+def test_a_saved_plan_opens_and_still_solves_its_problem(tmp_path):
+    problem, plan = load_problem(SAVED / "problem.yaml"), load_plan(SAVED / "plan.json")
+    assert validate(problem, plan) == []
+    assert solve(problem, "hcbs", time_limit=60).cost == plan.cost
+    save_plan(plan, tmp_path / "plan.json")
+    written, saved = (json.loads((at / "plan.json").read_text()) for at in (tmp_path, SAVED))
+    assert written == saved
+
+
+def test_a_saved_problem_on_a_map_opens():
+    plan = solve(load_problem(SAVED / "map_problem.yaml"), time_limit=60)
+    assert (plan.status, plan.cost) == ("optimal", 5)
+
+
+@pytest.mark.parametrize("name", ["orders.csv", "orders.yaml"])
+def test_saved_locations_and_orders_open(name):
+    places = read_locations(SAVED / "locations.yaml")
+    assert (places.robot_radius, places.parking) == (0.2, [(0.75, 0.75)])
+    bolts, pallet = Location((0.75, 1.75), 1, "bolts"), Location((1.75, 0.75), 0.5, "pallet")
+    assert read_orders(SAVED / name, places) == [
+        Order("first", (bolts, pallet), Location((3.25, 0.75), 2, "packing")),
+        Order("second", (Location((2.75, 2.25), 3, "nuts"),), Location((2.25, 0.75), 1, "dock")),
+    ]
+
+
+def keys(value, above=""):
+    if isinstance(value, list):
+        return {key for item in value for key in keys(item, above)}
+    if isinstance(value, dict):
+        return {key for name, item in value.items() for key in keys(item, f"{above}/{name}")}
+    return {above}
+
+
+def test_a_saved_run_opens_and_a_new_one_has_all_its_keys(tmp_path):
+    saved = json.loads((SAVED / "run.json").read_text())
+    run = run_from_dict(saved)
+    assert (run.figures["orders_completed"], len(run.visits)) == (2, 5)
+    command = [sys.executable, "-m", "mapfmg_ros.cli.main", "simulate", "--map", "map.yaml"]
+    command += ["--locations", "locations.yaml", "--order-file", "orders.csv"]
+    subprocess.run([*command, "--output", tmp_path / "run.json"], cwd=SAVED, check=True)
+    assert keys(saved) - keys(json.loads((tmp_path / "run.json").read_text())) == set()
+
+
+def test_saved_bench_results_open(tmp_path):
+    results = ResultsFile(Path(shutil.copy(SAVED / "results.csv", tmp_path))).results
+    rows = [(run.map, run.solver, result.status, result.cost) for run, result in results.items()]
+    assert rows == [("tiny", "hcbs", "optimal", 6), ("tiny", "smt-hcbs", "optimal", 6)]
+
+
+if __name__ == "__main__":
+    SNAPSHOT.write_text("".join(surface()))
