@@ -28,4 +28,8 @@ if(NOT SKBUILD)  # pip writes its own
   add_python_program(mapfmg mapfmg_ros.cli.main bin)
 endif()
 
+if(BUILD_TESTING)
+  include(cmake/tests.cmake)
+endif()
+
 ament_package()
