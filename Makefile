@@ -11,7 +11,7 @@ PREFIX := $(abspath $(VENV))
 BIN := $(PREFIX)/bin
 BUILD := $(PREFIX)/build
 SANITIZED := $(PREFIX)/sanitized
-SANITIZERS := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+SANITIZERS := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 REQUIREMENTS := $(patsubst %,requirements/%.txt,$(ROS_WHEELS) $(ROS_WHEELS)-build build run plots irsim dev)
 INTERFACES := CMakeLists.txt package.xml msg srv action $(wildcard cmake/* msg/* srv/* action/*)
 KERNELS := $(wildcard mapfmg_ros/kernels/*.cpp mapfmg_ros/kernels/*.hpp)
@@ -46,11 +46,11 @@ test-jazzy:
 # alone, or a report is lost with the process.
 test-sanitized: setup
 	$(ISOLATED) cmake -S . -B $(SANITIZED)/build -G Ninja -Wno-dev --log-level=WARNING \
-		-DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS="$(SANITIZERS)" -DPYTHON_INSTALL_DIR=. \
-		-DCMAKE_INSTALL_PREFIX=$(SANITIZED) -DCMAKE_PREFIX_PATH=$(PREFIX) \
+		-DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG="$(SANITIZERS)" -DPYTHON_INSTALL_DIR=. \
+		-DCMAKE_INSTALL_PREFIX=$(PREFIX) -DCMAKE_PREFIX_PATH=$(PREFIX) \
 		-DPython3_EXECUTABLE=$(BIN)/python3
 	$(ISOLATED) cmake --build $(SANITIZED)/build --target _kernels
-	$(ISOLATED) cmake --install $(SANITIZED)/build --component kernels
+	$(ISOLATED) cmake --install $(SANITIZED)/build --prefix $(SANITIZED) --component kernels
 	export PYTHONPATH=$(SANITIZED) ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	&& $(BIN)/python -c 'import mapfmg_ros._kernels as k; assert "/sanitized/" in k.__file__' \
