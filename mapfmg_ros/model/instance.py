@@ -180,7 +180,7 @@ def _stop(graph: Graph, task: Task, index: int, goal: Goal, step_duration: float
         or goal.stage != int(goal.stage)
         or not 0 <= goal.stage <= MAX_STAGE
     ):
-        raise InvalidInputError(f"has stage {goal.stage!r}; it must be a whole number, 0 or more")
+        raise InvalidInputError(f"has stage {goal.stage!r}; it must be whole, 0 to {MAX_STAGE}")
     vertex = open_candidates(graph, goal.at)[0][0]
     stage = index if task.ordered else int(goal.stage)
     return Stop(vertex, stage, dwell_steps(seconds, step_duration), (index,))

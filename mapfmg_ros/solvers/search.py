@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from .._kernels import Route, Router, Traffic
 from ..model.instance import Instance
-from .budget import Budget
+from .budget import MEGABYTE, Budget
 from .distances import Distances
 from .tours import build_tour, check_distinct_finishes, check_reachable, table_limit
 
+_BYTES_PER_PLAN_STEP = 250  # at the peak, which comes as the plan is validated
 _SECONDS_PER_PLAN_STEP = 6e-7  # to write out and validate
 _SECONDS_PER_TIDIED_STEP = 1.6e-6  # the same, where robots that are done may have stepped aside
 
@@ -44,6 +45,7 @@ class Search:
         self.lower_bound = sum(tour.bound for tour in self.tours)
         tidied = any(not job.ends for job in jobs)
         self._seconds_per_step = _SECONDS_PER_TIDIED_STEP if tidied else _SECONDS_PER_PLAN_STEP
+        budget.need(self.lower_bound * _BYTES_PER_PLAN_STEP / MEGABYTE, "a plan of this size")
         # A first plan is worth the overrun that is allowed, but no more.
         writing = self.lower_bound * _SECONDS_PER_PLAN_STEP
         budget.reserve = max(writing - budget.allowed_overrun, 0.0)

@@ -157,3 +157,10 @@ def test_the_memory_limit_is_a_timeout_with_its_cause():
     plan = solve(Problem.from_grid(hall, [task]), time_limit=60, memory_limit=10)
     assert plan.status is Status.TIMEOUT
     assert "distances to the goals would pass the memory limit of 10 MB" in plan.message
+
+
+def test_a_plan_too_large_for_the_memory_limit_is_not_begun():
+    tasks = [Task(f"r{x}", (x, 0), [(x, 0)], dwell=9000) for x in range(100)]
+    plan = solve(Problem.from_grid(["." * 100], tasks), time_limit=60, memory_limit=100)
+    assert plan.status is Status.TIMEOUT
+    assert "a plan of this size would pass the memory limit of 100 MB" in plan.message
