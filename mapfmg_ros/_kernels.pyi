@@ -104,7 +104,7 @@ class Mdd:
     def blocked_step(self, other: Mdd, following: bool, max_pairs: int, /) -> int: ...
     def places_in(self, other: Mdd | None, /) -> _Ints: ...
     def arrays(self) -> tuple[_Ints, _Ints, _Ints, _Ints]:
-        """Each node's step and vertex, then each edge's parent and child."""
+        """Each node's step and vertex, where its parents start in the list, and that list."""
 
 class JointSearch:
     lower_bound: int

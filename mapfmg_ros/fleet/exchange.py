@@ -34,6 +34,10 @@ class PlanReply:
     step_duration: float = 1.0
     routes: Sequence[PlannedRoute] = ()
 
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
 
 @dataclass(frozen=True)
 class Served:

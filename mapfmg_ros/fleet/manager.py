@@ -90,7 +90,7 @@ class FleetManager:
         if replan is None or replan.request is not request:
             return
         self._replan = None
-        if reply.status in ("optimal", "feasible"):
+        if reply.found:
             replan.adopt(reply)
             self._plan_is_void, self._adopted, self._timeouts = False, now, 0
             self._step_duration, self._has_served = reply.step_duration, False
@@ -158,7 +158,7 @@ class FleetManager:
 
     def _set_trouble(self, robot: Robot, trouble: str) -> None:
         if trouble != robot.trouble:
-            if robot.trouble != robot.stranded and not trouble:
+            if not trouble:
                 self._try_again()
             robot.trouble = trouble
             robot.planned.clear()

@@ -27,14 +27,11 @@ std::vector<int> to_vector(const Ints& array) {
 }
 
 py::tuple mdd_arrays(const Mdd& mdd) {
-  std::vector<int> steps, vertices, parents;
+  std::vector<int> steps, vertices;
   for (int step = 0; step <= mdd.depth(); ++step) steps.resize(mdd.layer_starts[step + 1], step);
-  for (size_t node = 0; node < mdd.states.size(); ++node) {
-    vertices.push_back(mdd.states[node].vertex);
-    parents.resize(mdd.child_starts[node + 1], node);
-  }
-  return py::make_tuple(to_array(steps), to_array(vertices), to_array(parents),
-                        to_array(mdd.child_list));
+  for (State state : mdd.states) vertices.push_back(state.vertex);
+  return py::make_tuple(to_array(steps), to_array(vertices), to_array(mdd.parent_starts),
+                        to_array(mdd.parent_list));
 }
 
 void bind_tours(py::module_& m) {

@@ -33,8 +33,6 @@ class Traffic {
   Traffic(RoadmapPtr roadmap, int robots, bool following)
       : roadmap_(roadmap), following_(following), routes_(robots), stays_(roadmap->size()) {}
 
-  bool following() const { return following_; }
-  const std::vector<RoutePtr>& routes() const { return routes_; }
   void place(int robot, RoutePtr route);  // null takes the robot out
   std::vector<Collision> collisions(int robot, const Route& route) const;
   bool swaps(int robot, int from, int to, int step, bool& yields) const;

@@ -9,9 +9,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .obstacles import Mask, blocked_pixels
+from .obstacles import Mask
 from .occupancy import OccupancyMap, Points
-from .options import LatticeOptions
 
 Lengths = NDArray[np.float64]
 
@@ -20,21 +19,10 @@ MARGIN = 2e-6
 _LONGEST_PIECE = 128  # pixels; keeps a long diagonal's bounding box small
 
 
-def path_is_clear(
-    grid: OccupancyMap,
-    options: LatticeOptions,
-    points: ArrayLike,
-    keepout: OccupancyMap | None = None,
-) -> bool:
-    """Whether the robot can drive straight from each point to the next and touch nothing."""
-    blocked = blocked_pixels(grid, options, keepout)
-    return path_clears_mask(grid, blocked, options.robot_radius, points)
-
-
 def path_clears_mask(
     grid: OccupancyMap, blocked: Mask, robot_radius: float, points: ArrayLike
 ) -> bool:
-    """As `path_is_clear`, for a caller that has the map's blocked pixels."""
+    """Whether the robot can drive straight from each point to the next and touch nothing."""
     world = np.asarray(points, dtype=float).reshape(-1, 2)
     if not np.isfinite(world).all():
         return False

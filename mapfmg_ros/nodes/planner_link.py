@@ -102,10 +102,9 @@ class PlannerLink:
 
     def _finish(self, call: _Call, reply: PlanReply) -> None:
         self._call = None
-        found = reply.status in ("optimal", "feasible")
-        self.failure = "" if found else f"{reply.status}: {reply.message}"
+        self.failure = "" if reply.found else f"{reply.status}: {reply.message}"
         if call.request is _GREETING:
-            self.is_up = found
+            self.is_up = reply.found
         else:
             self._on_reply(call.request, reply)
 

@@ -28,7 +28,6 @@ _MOST_FOR_DELIVERY = 0.1  # of the time left; a late plan is better than none
 class Search:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._sending = threading.Lock()  # a solver may report progress from several threads
         self._inbox: SimpleQueue[Any] = SimpleQueue()
         self._cancel = threading.Event()
         self._lattices: dict[tuple[bytes, LatticeOptions], Lattice] = {}
@@ -59,7 +58,7 @@ class Search:
         os.killpg(os.getpid(), signal.SIGKILL)
 
     def _send(self, message: Signal | Progress | Outcome) -> None:
-        with self._sending, suppress(OSError):  # _listen ends the process then
+        with suppress(OSError):  # _listen ends the process then
             self._connection.send(message)
 
     def _lattice(self, job: Job) -> Lattice:

@@ -3,8 +3,8 @@ import pickle
 
 import numpy as np
 import pytest
+from map_checks import path_is_clear
 
-from mapfmg_ros.maps.clearance import path_is_clear
 from mapfmg_ros.maps.lattice import LatticeOptions, build_lattice
 from mapfmg_ros.maps.occupancy import OccupancyMap
 from mapfmg_ros.maps.regions import components

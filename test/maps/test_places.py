@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
+from map_checks import path_is_clear
 
 from mapfmg_ros.maps import lattice as lattice_module
-from mapfmg_ros.maps.clearance import path_is_clear
 from mapfmg_ros.maps.lattice import LatticeOptions, build_lattice
 from mapfmg_ros.maps.occupancy import OccupancyMap
 

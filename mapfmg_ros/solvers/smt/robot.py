@@ -115,11 +115,9 @@ class RobotEncoding:
         fresh = np.flatnonzero(known < 0)
         variables = np.append(self._variables, 0)[known]
         variables[fresh] = self._formula.variables(len(fresh)) + np.arange(len(fresh))
-        steps, vertices, parents, children = mdd.arrays()
+        steps, vertices, starts, parents = mdd.arrays()
         spots = steps.astype(np.int64) * self._size + vertices
-        by_child = np.argsort(children, kind="stable")
-        parents, children = parents[by_child], children[by_child]
-        bounds = np.searchsorted(children, [fresh, fresh + 1]).tolist()
+        bounds = starts[fresh].tolist(), starts[fresh + 1].tolist()
         all_parents = tuple(variables[parents].tolist())
         rows = zip(variables[fresh].tolist(), spots[fresh].tolist(), *bounds, strict=True)
         for count, (variable, spot, first, last) in enumerate(rows):
