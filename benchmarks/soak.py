@@ -18,12 +18,12 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.task import Future
 
-from mapfmg_ros.maps.warehouse import make_warehouse
 from mapfmg_ros.msg import FleetPlan, Goal, Task
-from mapfmg_ros.nodes.grids import grid_message
-from mapfmg_ros.nodes.isolation import isolate
-from mapfmg_ros.nodes.processes import started
-from mapfmg_ros.nodes.qos import CALLS, LATCHED
+from mapfmg_ros.nodes.bringup.isolation import isolate
+from mapfmg_ros.nodes.bringup.processes import started
+from mapfmg_ros.nodes.common.grids import grid_message
+from mapfmg_ros.nodes.common.qos import CALLS, LATCHED
+from mapfmg_ros.simulation.warehouse import make_warehouse
 from mapfmg_ros.srv import PlanPaths
 
 AT_ONCE, ROBOTS, GOALS, SAMPLES = 8, 4, 3, 10

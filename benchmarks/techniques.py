@@ -10,7 +10,7 @@ from mapfmg_ros.formats.scenario_problem import scenario_problem
 from mapfmg_ros.solvers.budget import Budget
 from mapfmg_ros.solvers.hcbs import hcbs
 from mapfmg_ros.solvers.hcbs.techniques import ALL, Techniques
-from mapfmg_ros.solvers.search import Options
+from mapfmg_ros.solvers.search import SolverOptions
 from mapfmg_ros.solvers.solve import solve_with
 
 SECONDS = 1.0
@@ -38,7 +38,9 @@ def main(folder: Path) -> None:
     variants["none"] = Techniques(**dict.fromkeys(vars(ALL), False))
     for title, techniques in variants.items():
         solver = partial(hcbs, techniques=techniques)
-        plans = [solve_with(solver, p, Budget(SECONDS, 2000, None), Options()) for p in problems]
+        plans = [
+            solve_with(solver, p, Budget(SECONDS, 2000, None), SolverOptions()) for p in problems
+        ]
         solved, seconds = sum(plan.found for plan in plans), sum(plan.seconds for plan in plans)
         print(f"{title}: {solved} of {len(plans)} solved in {seconds:.1f} s", flush=True)
 

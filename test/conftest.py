@@ -1,5 +1,5 @@
 """Keeps every test, and every process that one starts, away from real robots."""
 
-from mapfmg_ros.nodes.isolation import isolate
+from mapfmg_ros.nodes.bringup.isolation import isolate
 
 isolate()

@@ -26,10 +26,12 @@ from mapfmg_ros.fleet.orders import Location, Order
 from mapfmg_ros.formats.locations_file import read_locations
 from mapfmg_ros.formats.order_file import read_orders
 from mapfmg_ros.formats.run_reader import run_from_dict
-from mapfmg_ros.nodes.bringup import FleetOptions, PickingOptions
-from mapfmg_ros.nodes.fleet_parameters import MANAGER, RECORDER, SIMULATOR
-from mapfmg_ros.nodes.map_publisher import MAP_PUBLISHER
-from mapfmg_ros.nodes.parameters import SETTINGS
+from mapfmg_ros.nodes.bringup.arguments import FleetOptions, PickingOptions
+from mapfmg_ros.nodes.bringup.map_publisher import MAP_PUBLISHER
+from mapfmg_ros.nodes.manager.parameters import MANAGER
+from mapfmg_ros.nodes.monitor.parameters import RECORDER
+from mapfmg_ros.nodes.planner.parameters import SETTINGS
+from mapfmg_ros.nodes.simulator.parameters import SIMULATOR
 
 ROOT = Path(__file__).parents[1]
 SNAPSHOT = ROOT / "test" / "data" / "public_surface.txt"
@@ -108,7 +110,7 @@ def listed_arguments(file, variable):
 
 
 def launch_arguments():
-    shared = dict(listed_arguments("mapfmg_ros/nodes/launching.py", "_ARGUMENTS"))
+    shared = dict(listed_arguments("mapfmg_ros/nodes/bringup/launch_description.py", "_ARGUMENTS"))
     files = {
         "planner.launch.py": dict(listed_arguments("launch/planner.launch.py", "ARGUMENTS")),
         "fleet.launch.py": vars(FleetOptions()) | shared,

@@ -22,8 +22,8 @@ def demo(
     ] = Path("mapfmg_demo"),
 ) -> None:
     """Run 12 simulated robots through 24 orders on the real nodes, and write a replay."""
-    from ..nodes.bringup import PickingOptions
-    from ..nodes.demo import run_picking
+    from ..nodes.bringup.arguments import PickingOptions
+    from ..nodes.bringup.demo import run_picking
     from ..report.replay import write_replay
 
     try:

@@ -10,18 +10,19 @@ from typing import Annotated
 
 import typer
 
-from ..fleet.discs import DiscOptions
 from ..fleet.orders import Order, OrderState
-from ..fleet.record import RunLog
-from ..fleet.simulation import Simulation
-from ..fleet.site import Site, generated_site, random_orders
+from ..fleet.site import Site
 from ..formats.locations_file import Locations, load_site
 from ..formats.order_file import read_orders
 from ..formats.run_file import save_run
+from ..formats.run_log import RunLog
 from ..maps.lattice import LatticeOptions, build_lattice
 from ..model.errors import InvalidInputError
 from ..model.limits import MAX_ROBOTS
 from ..report.figures import run_figures
+from ..simulation.generators import generated_site, random_orders
+from ..simulation.robots import DiscOptions
+from ..simulation.run import Simulation
 from . import options
 from .terminal import (
     EXIT_FAILED,

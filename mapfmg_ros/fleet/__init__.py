@@ -1,1 +1,1 @@
-"""Running plans on a fleet, without ROS."""
+"""The fleet manager, without ROS: orders, dispatch and traffic."""

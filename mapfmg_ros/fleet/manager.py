@@ -10,13 +10,14 @@ from itertools import pairwise
 from ..maps.lattice import Lattice
 from ..model.errors import listing
 from .dispatch import assign, choose_homes, mark_blocked, review, take_back
-from .exchange import PlanReply, PlanRequest, Served, Updates
 from .floor import Floor
-from .interlock import Interlock, NoInterlock
 from .orders import Order, OrderBook, OrderState, Point, Ticket
+from .plan_requests import PlanReply, PlanRequest
 from .replanning import Replan
 from .robot import Robot
 from .settings import FleetSettings
+from .traffic import NoTrafficControl, TrafficControl
+from .updates import Served, Updates
 
 _MOST_DOUBLINGS = 5  # of the planner's time limit
 _PLAN_LIFE = 10.0  # seconds
@@ -34,7 +35,7 @@ class FleetManager:
         self.robots: dict[str, Robot] = {}  # those whose pose is known
         self.replans = 0
         self._settings, self._parking = settings, list(parking)
-        self._interlock = NoInterlock if pass_through else Interlock
+        self._traffic_control = NoTrafficControl if pass_through else TrafficControl
         self._unseen = set(names)
         self._housed: set[str] = set()
         self._lattice: Lattice | None = None
@@ -114,7 +115,9 @@ class FleetManager:
                 self._ask(floor, working, now)
             if planner_is_up and not self._plan_is_void:
                 everyone, steps = list(self.robots.values()), self._settings.release_steps
-                self._interlock(everyone, self._lattice.robot_radius, steps).release(working, now)
+                self._traffic_control(everyone, self._lattice.robot_radius, steps).release(
+                    working, now
+                )
         return self._take_updates()
 
     def _void_plan(self) -> None:

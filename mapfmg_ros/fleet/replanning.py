@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model.task import Goal, Place, Task
-from .exchange import PlannedRoute, PlanReply, PlanRequest
 from .floor import Floor
+from .plan_requests import PlannedRoute, PlanReply, PlanRequest
 from .precedence import NOBODY
 from .robot import Errand, Robot, Waypoint
 

@@ -143,3 +143,16 @@ def _check_parking(point: Point, others: list[tuple[int, Point]], lattice: Latti
             raise InvalidInputError(
                 f"at {_shown(point)} overlaps the one on line {line}, with robot_radius {radius:g}"
             )
+
+
+def read_starts(locations_file: str, robots: int) -> Sequence[Point]:
+    """Where simulated robots begin."""
+    if not locations_file:
+        raise InvalidInputError("set locations_file: robots start on its parking spots")
+    parking = read_locations(locations_file).parking
+    if robots > len(parking):
+        raise InvalidInputError(
+            f"{locations_file}: {robots} robots need a parking spot each to start on; "
+            f"there are {len(parking)}"
+        )
+    return parking[:robots]

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from ..fleet.record import SAMPLE_PERIOD, RunLog
 from ..maps.occupancy import OccupancyMap
 from ..maps.options import LatticeOptions
 from .files import PathLike, write_whole
+from .run_log import SAMPLE_PERIOD, RunLog
 
 RUN_VERSION = 1
 _DECIMALS = 6  # coarser rounding could make discs that touch seem to overlap

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .anytime import anytime
 from .hcbs import hcbs
 from .search import Search
-from .turns import take_turns
+from .time_slicing import interleave
 
 _EVEN_GAP = 60  # steps; with this gap left, proving and improving get equal time
 _HOPELESS_GAP = 1000
@@ -15,7 +15,7 @@ _LARGE_FLEET = 100
 
 
 def auto(search: Search) -> Iterator[None]:
-    return take_turns(anytime(search), hcbs(search), lambda: _proof_share(search))
+    return interleave(anytime(search), hcbs(search), lambda: _proof_share(search))
 
 
 def _proof_share(search: Search) -> float:

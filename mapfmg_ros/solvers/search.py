@@ -22,14 +22,14 @@ _SECONDS_PER_TIDIED_STEP = 1.6e-6  # the same, where robots that are done may ha
 
 
 @dataclass(frozen=True)
-class Options:
+class SolverOptions:
     seed: int = 0
     sat_backend: str = ""
     max_gap: float = 0.0
 
 
 class Search:
-    def __init__(self, instance: Instance, budget: Budget, options: Options) -> None:
+    def __init__(self, instance: Instance, budget: Budget, options: SolverOptions) -> None:
         self.instance, self.budget, self.options = instance, budget, options
         jobs = instance.jobs
         check_distinct_finishes(instance)

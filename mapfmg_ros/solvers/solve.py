@@ -17,7 +17,7 @@ from .assembly import robot_plans
 from .auto import auto
 from .budget import Budget, Flag, OutOfBudgetError
 from .hcbs import hcbs
-from .search import Options, Search, Solver
+from .search import Search, Solver, SolverOptions
 from .smt import smt_hcbs
 from .smt.backends import SAT_BACKENDS
 from .tours import InfeasibleError
@@ -47,7 +47,7 @@ def solve(
     ends the search as the time limit would. `on_progress` is called about ten times a second.
     """
     budget = Budget(time_limit, memory_limit, cancel)
-    options = Options(seed, sat_backend, max_gap)
+    options = SolverOptions(seed, sat_backend, max_gap)
     if solver in SOLVERS:
         plan = solve_with(_SOLVERS[solver], problem, budget, options, on_progress)
     else:
@@ -60,7 +60,7 @@ def solve_with(
     solver: Solver,
     problem: Problem,
     budget: Budget,
-    options: Options,
+    options: SolverOptions,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     try:
@@ -78,7 +78,7 @@ def solve_with(
     return replace(plan, seconds=budget.elapsed, step_duration=step_duration)
 
 
-def _check_options(budget: Budget, options: Options) -> None:
+def _check_options(budget: Budget, options: SolverOptions) -> None:
     if not is_number(options.max_gap) or options.max_gap < 0:
         raise InvalidInputError(f"max_gap must be 0 or more, not {options.max_gap!r}")
     if not is_number(budget.time_limit) or not 0 < budget.time_limit <= MAX_TIME_LIMIT:

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mapfmg_ros.fleet.discs import DiscFleet, DiscOptions
-from mapfmg_ros.fleet.exchange import PlanReply
 from mapfmg_ros.fleet.manager import FleetManager
 from mapfmg_ros.fleet.orders import Location, Order, OrderState
+from mapfmg_ros.fleet.plan_requests import PlanReply
 from mapfmg_ros.fleet.settings import FleetSettings
-from mapfmg_ros.fleet.simulation import Simulation
-from mapfmg_ros.fleet.site import generated_site, random_orders
 from mapfmg_ros.maps.lattice import LatticeOptions, build_lattice
 from mapfmg_ros.maps.occupancy import OccupancyMap
+from mapfmg_ros.simulation.generators import generated_site, random_orders
+from mapfmg_ros.simulation.robots import DiscFleet, DiscOptions
+from mapfmg_ros.simulation.run import Simulation
 
 DONE, FAILED, BLOCKED = OrderState.DONE, OrderState.FAILED, OrderState.BLOCKED
 

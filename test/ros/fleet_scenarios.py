@@ -12,12 +12,13 @@ from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from ros_client import Client
 from std_msgs.msg import String, UInt32
 
-from mapfmg_ros.fleet.site import generated_site, robot_names
+from mapfmg_ros.fleet.site import robot_names
 from mapfmg_ros.maps.occupancy import OccupancyMap
 from mapfmg_ros.msg import Location, Order, OrderStatus
-from mapfmg_ros.nodes.fleet_messages import seconds
-from mapfmg_ros.nodes.grids import grid_message
-from mapfmg_ros.nodes.qos import LATCHED, NEWEST_POSE, ORDERS, STATUSES
+from mapfmg_ros.nodes.common.grids import grid_message
+from mapfmg_ros.nodes.common.messages import seconds
+from mapfmg_ros.nodes.common.qos import LATCHED, NEWEST_POSE, ORDERS, STATUSES
+from mapfmg_ros.simulation.generators import generated_site
 
 NAMES = robot_names(3)
 SITE = generated_site(len(NAMES))

@@ -24,8 +24,8 @@ from rclpy.parameter import Parameter
 from mapfmg_ros.action import ComputePlan
 from mapfmg_ros.maps.occupancy import OccupancyMap
 from mapfmg_ros.msg import FleetPlan, Goal, Task, TaskArray
-from mapfmg_ros.nodes.grids import grid_message
-from mapfmg_ros.nodes.qos import CALLS, LATCHED
+from mapfmg_ros.nodes.common.grids import grid_message
+from mapfmg_ros.nodes.common.qos import CALLS, LATCHED
 from mapfmg_ros.srv import PlanPaths
 
 RADIUS = 0.25
@@ -81,7 +81,8 @@ def crowd():
 
 
 def search_processes(pid):
-    return [child for child in psutil.Process(pid).children() if "search" in str(child.cmdline())]
+    children = psutil.Process(pid).children()
+    return [child for child in children if "worker_process" in str(child.cmdline())]
 
 
 def program(name):

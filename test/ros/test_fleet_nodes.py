@@ -20,11 +20,12 @@ from ros_client import program, unique_namespace
 from std_msgs.msg import Header
 
 from mapfmg_ros.model.errors import InvalidInputError
-from mapfmg_ros.nodes.bringup import PickingOptions, picking_programs, read_options
-from mapfmg_ros.nodes.fleet_messages import path_message, set_pose
-from mapfmg_ros.nodes.fleet_parameters import MANAGER
-from mapfmg_ros.nodes.processes import started
-from mapfmg_ros.nodes.qos import LATCHED
+from mapfmg_ros.nodes.bringup.arguments import PickingOptions, read_options
+from mapfmg_ros.nodes.bringup.processes import started
+from mapfmg_ros.nodes.bringup.programs import picking_programs
+from mapfmg_ros.nodes.common.messages import path_message, set_pose
+from mapfmg_ros.nodes.common.qos import LATCHED
+from mapfmg_ros.nodes.manager.parameters import MANAGER
 
 
 def options(**texts):

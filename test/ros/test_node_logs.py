@@ -12,9 +12,9 @@ from ros_client import RADIUS, Client, crossing, crowd, program, room, unique_na
 
 from mapfmg_ros.maps.occupancy import OccupancyMap
 from mapfmg_ros.msg import FleetPlan
-from mapfmg_ros.nodes.fleet_messages import set_pose
-from mapfmg_ros.nodes.grids import grid_message
-from mapfmg_ros.nodes.qos import LATCHED
+from mapfmg_ros.nodes.common.grids import grid_message
+from mapfmg_ros.nodes.common.messages import set_pose
+from mapfmg_ros.nodes.common.qos import LATCHED
 
 NODES = ("planner", "fleet_manager")
 
@@ -54,8 +54,8 @@ def nodes(tmp_path_factory):
 def test_a_map_published_again_is_not_taken_up_again(nodes):
     """A node logs each grid that it takes up, and only then builds a lattice or checks a plan."""
     client, maps, logs = nodes
-    client.publish_tasks("standing", crossing())
-    plan = client.published_plan("standing")
+    client.publish_tasks("latest", crossing())
+    plan = client.published_plan("latest")
     for second in range(1, 11):
         message = grid_message(room(), "map")
         message.header.stamp.sec = message.info.map_load_time.sec = second

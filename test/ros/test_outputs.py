@@ -13,8 +13,8 @@ from ros_client import program
 from std_msgs.msg import Header
 
 from mapfmg_ros.msg import RobotPlan
-from mapfmg_ros.nodes.parameters import SETTINGS
-from mapfmg_ros.nodes.paths import serialized_path
+from mapfmg_ros.nodes.planner.parameters import SETTINGS
+from mapfmg_ros.nodes.planner.path_topics import serialized_path
 
 XS, YS = [0.0, 1.0, 1.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0, 1.0]
 

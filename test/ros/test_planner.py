@@ -25,9 +25,9 @@ from scipy import ndimage
 from std_msgs.msg import Header
 
 from mapfmg_ros.formats.nav2_map import read_nav2_map
-from mapfmg_ros.maps.warehouse import make_warehouse
 from mapfmg_ros.msg import FleetPlan, Goal, Task
-from mapfmg_ros.nodes.grids import grid_message
+from mapfmg_ros.nodes.common.grids import grid_message
+from mapfmg_ros.simulation.warehouse import make_warehouse
 from mapfmg_ros.srv import PlanPaths
 
 NAV2_MAPS = Path(__file__).parents[3] / "shared" / "maps"

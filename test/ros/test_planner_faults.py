@@ -24,7 +24,7 @@ from ros_client import (
 
 from mapfmg_ros.maps.occupancy import OccupancyMap
 from mapfmg_ros.msg import FleetPlan
-from mapfmg_ros.nodes.grids import grid_message
+from mapfmg_ros.nodes.common.grids import grid_message
 
 SOUTH_AISLE = (4.5, 0, 5.5, 2)
 
@@ -52,14 +52,14 @@ def client(planner):
 
 def test_only_a_map_change_that_breaks_the_plan_withdraws_it(client):
     paths = client.listen(Path, "left/path")
-    client.publish_tasks("standing", crossing())
-    plan = client.published_plan("standing")
+    client.publish_tasks("latest", crossing())
+    plan = client.published_plan("latest")
     for harmless in (room(), room((9, 7, 9.5, 7.5))):
         client.publish_map(harmless)
         client.pause(0.3)
     assert client.plans[-1] is plan
     client.publish_map(room(SOUTH_AISLE))
-    assert "'right'" in client.published_plan("standing", [FleetPlan.WITHDRAWN]).message
+    assert "'right'" in client.published_plan("latest", [FleetPlan.WITHDRAWN]).message
     client.wait_for(lambda: paths and paths[-1].poses == [])
 
 

@@ -7,8 +7,9 @@ import subprocess
 import pytest
 from ros_client import unique_namespace
 
-from mapfmg_ros.nodes.bringup import PickingOptions, picking_programs
-from mapfmg_ros.nodes.processes import started
+from mapfmg_ros.nodes.bringup.arguments import PickingOptions
+from mapfmg_ros.nodes.bringup.processes import started
+from mapfmg_ros.nodes.bringup.programs import picking_programs
 
 pytestmark = pytest.mark.skipif(
     not shutil.which("ros2"), reason="ros2 comes with a ROS 2 installation, and is not on PyPI"

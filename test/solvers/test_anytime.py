@@ -11,7 +11,7 @@ from mapfmg_ros.model.graph import GridGraph
 from mapfmg_ros.solvers import distances
 from mapfmg_ros.solvers.anytime import anytime
 from mapfmg_ros.solvers.budget import Budget
-from mapfmg_ros.solvers.search import Options
+from mapfmg_ros.solvers.search import SolverOptions
 from mapfmg_ros.solvers.solve import solve_with
 
 ONE_LANE_AISLES = ["." * 23, "." + "@@@@@@@@@@." * 2] * 6 + ["." * 23]
@@ -24,7 +24,7 @@ def after_turns(problem, turns, seed=0):
     def solver(search):
         return islice(anytime(search), turns)
 
-    return solve_with(solver, problem, Budget(600, 2000, None), Options(seed))
+    return solve_with(solver, problem, Budget(600, 2000, None), SolverOptions(seed))
 
 
 def test_every_small_case_that_has_a_plan_gets_one():

@@ -10,7 +10,7 @@ from exhaustive import free_cells, random_tasks
 from mapfmg_ros import Goal, Problem, Status, Task, solve
 from mapfmg_ros.model.instance import resolve
 from mapfmg_ros.solvers.budget import Budget
-from mapfmg_ros.solvers.search import Options, Search
+from mapfmg_ros.solvers.search import Search, SolverOptions
 from mapfmg_ros.solvers.solve import SOLVERS
 from mapfmg_ros.solvers.tours import build_tour
 
@@ -116,7 +116,9 @@ def test_a_spanning_tree_bounds_what_a_table_knows(seed):
         Goal(at, rng.choice((0, 0, 1)), rng.randrange(3)) for at in rng.sample(free_cells(OPEN), 13)
     ]
     task = Task("a", (0, 0), goals, finish=rng.choice(["anywhere", "goal", "start"]))
-    search = Search(resolve(Problem.from_grid(OPEN, [task])), Budget(60, 2000, None), Options())
+    search = Search(
+        resolve(Problem.from_grid(OPEN, [task])), Budget(60, 2000, None), SolverOptions()
+    )
     by_tree = build_tour(search.roadmap, search.fields, search.instance.jobs[0], 0)
     assert by_tree.bound <= search.tours[0].bound
     assert search.new_router()[1].route(0, by_tree).cost == search.tours[0].bound

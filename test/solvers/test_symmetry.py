@@ -12,7 +12,7 @@ from mapfmg_ros.solvers.budget import Budget
 from mapfmg_ros.solvers.hcbs.cover import Cover
 from mapfmg_ros.solvers.hcbs.techniques import ALL, Techniques
 from mapfmg_ros.solvers.hcbs.tree import ConflictTree
-from mapfmg_ros.solvers.search import Options
+from mapfmg_ros.solvers.search import SolverOptions
 from mapfmg_ros.solvers.solve import solve_with
 
 LAYOUTS = {
@@ -28,7 +28,7 @@ def by_tree(problem, techniques=ALL, turns=600):
     def solver(search):
         return itertools.islice(ConflictTree(search, techniques).run(), turns)
 
-    return solve_with(solver, problem, Budget(600, 2000, None), Options())
+    return solve_with(solver, problem, Budget(600, 2000, None), SolverOptions())
 
 
 def check(problem, best, techniques):

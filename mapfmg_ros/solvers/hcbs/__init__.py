@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from ..joint import is_tight, joint_search
 from ..search import Search
-from ..turns import take_turns
+from ..time_slicing import interleave
 from .techniques import ALL, Techniques
 from .tree import ConflictTree
 
 
 def hcbs(search: Search, techniques: Techniques = ALL) -> Iterator[None]:
     tree = ConflictTree(search, techniques).run()
-    return take_turns(tree, joint_search(search)) if is_tight(search) else tree
+    return interleave(tree, joint_search(search)) if is_tight(search) else tree

@@ -1,8 +1,8 @@
 """How to split on two robots that collide.
 
-A split is a few cases such that any collision-free plan falls under one, and the present routes
-under none. No rule here assumes a single goal, a fixed order of goals, or that a robot passes a
-place only once.
+A split is a few subproblems such that any collision-free plan falls under one, and the present
+routes under none. No rule here assumes a single goal, a fixed order of goals, or that a robot
+passes a place only once.
 """
 
 from typing import NamedTuple
@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels import FOREVER, Ban, Route
-from .cases import Case, Cases
+from .subproblems import Subproblem, SubproblemCache
 from .techniques import Techniques
 
 _MOST_MUTEX_PAIRS = 300_000
 _KEPT_PAIRS = 200_000
 
-Split = tuple[Case, ...]
+Split = tuple[Subproblem, ...]
 _Ban = tuple[Ban, int, int, int, int]
 
 
@@ -31,32 +31,37 @@ class Conflict(NamedTuple):
 
 
 class Splitter:
-    def __init__(self, cases: Cases, following: bool, techniques: Techniques) -> None:
-        self._cases, self._following, self._use = cases, following, techniques
-        self._costly: dict[tuple[Case, Case], Split | None] = {}
+    def __init__(
+        self, subproblems: SubproblemCache, following: bool, techniques: Techniques
+    ) -> None:
+        self._subproblems, self._following, self._use = subproblems, following, techniques
+        self._costly: dict[tuple[Subproblem, Subproblem], Split | None] = {}
 
-    def costly(self, one: Case, other: Case) -> Split | None:
-        """A split in which every case costs more than now, if one can be found."""
+    def costly(self, one: Subproblem, other: Subproblem) -> Split | None:
+        """A split in which every subproblem costs more than now, if one can be found."""
         if (one, other) not in self._costly:
             if len(self._costly) > _KEPT_PAIRS:
                 self._costly.clear()
             self._costly[one, other] = self._find_costly(one, other)
         return self._costly[one, other]
 
-    def _find_costly(self, one: Case, other: Case) -> Split | None:
+    def _find_costly(self, one: Subproblem, other: Subproblem) -> Split | None:
         assert one.route and other.route
         now = {one.robot: one.cost, other.robot: other.cost}
         for parked, passing in ((one, other), (other, one)) if self._use.finishes else ():
             assert parked.route and passing.route
             split = self._at_finish(parked, parked.route, passing, passing.route)
             if split is not None and all(
-                case.cost > now[case.robot] or self._cases.price(case) > now[case.robot]
-                for case in split
+                subproblem.cost > now[subproblem.robot]
+                or self._subproblems.price(subproblem) > now[subproblem.robot]
+                for subproblem in split
             ):
                 return split
         return self._barriers(one, other) if self._use.barriers else None
 
-    def any_split(self, one: Case, other: Case, routes: list[Route], conflict: Conflict) -> Split:
+    def any_split(
+        self, one: Subproblem, other: Subproblem, routes: list[Route], conflict: Conflict
+    ) -> Split:
         ours, theirs = routes[one.robot], routes[other.robot]
         if self._use.finishes:
             for pair in ((one, ours, other, theirs), (other, theirs, one, ours)):
@@ -65,14 +70,14 @@ class Splitter:
         if self._use.wide_barriers and (split := self._wide_barriers(one, ours, other, theirs)):
             return split
         bans = self._bans(conflict)
-        return self._cases.banned(one, *bans[0]), self._cases.banned(other, *bans[1])
+        return self._subproblems.banned(one, *bans[0]), self._subproblems.banned(other, *bans[1])
 
-    def cardinality(self, one: Case, other: Case, conflict: Conflict) -> int:
+    def cardinality(self, one: Subproblem, other: Subproblem, conflict: Conflict) -> int:
         """How many of the two robots cannot stay out of this conflict without costing more."""
         total = 0
-        for case, ban in zip((one, other), self._bans(conflict), strict=True):
+        for subproblem, ban in zip((one, other), self._bans(conflict), strict=True):
             kind, vertex, first, last, origin = ban
-            if (mdd := self._cases.mdd(case, case.cost)) is None:
+            if (mdd := self._subproblems.mdd(subproblem, subproblem.cost)) is None:
                 continue
             if kind == Ban.MOVE:
                 total += mdd.forces(vertex, last) and mdd.forces(origin, last - 1)
@@ -88,7 +93,9 @@ class Splitter:
         ban = (Ban.VERTEX, vertex, step if self._following else step - 1, step, 0)
         return ban, ban
 
-    def _at_finish(self, parked: Case, ours: Route, passing: Case, theirs: Route) -> Split | None:
+    def _at_finish(
+        self, parked: Subproblem, ours: Route, passing: Subproblem, theirs: Route
+    ) -> Split | None:
         """One robot comes to where another has finished.
 
         Sound for any goals, since it speaks only of where and when the one comes to rest: it ends
@@ -97,23 +104,23 @@ class Splitter:
         """
         if ours.yields:
             return None
-        cases, end = self._cases, ours.at(FOREVER)
+        subproblems, end = self._subproblems, ours.at(FOREVER)
         if not theirs.yields and theirs.at(FOREVER) == end:
             return (*self._elsewhere(parked, end), *self._elsewhere(passing, end))
         gap = 0 if self._following else 1
         visits = np.flatnonzero(theirs.path == end)
         if len(visits) == 0 or (step := int(visits[-1]) + gap) < ours.last_step:
             return None
-        away = cases.banned(passing, Ban.VERTEX, end, step - gap, FOREVER, 0)
-        later = cases.banned(cases.ending(parked, (end,)), Ban.REST, end, step, step, 0)
+        away = subproblems.banned(passing, Ban.VERTEX, end, step - gap, FOREVER, 0)
+        later = subproblems.banned(subproblems.ending(parked, (end,)), Ban.REST, end, step, step, 0)
         later.cost = max(later.cost, step + 1)
         return (away, later, *self._elsewhere(parked, end))
 
-    def _elsewhere(self, case: Case, end: int) -> Split:
-        others = tuple(other for other in case.ends if other != end)
-        return (self._cases.ending(case, others),) if others else ()
+    def _elsewhere(self, subproblem: Subproblem, end: int) -> Split:
+        others = tuple(other for other in subproblem.ends if other != end)
+        return (self._subproblems.ending(subproblem, others),) if others else ()
 
-    def _barriers(self, one: Case, other: Case) -> Split | None:
+    def _barriers(self, one: Subproblem, other: Subproblem) -> Split | None:
         """Head-on meetings in aisles and doors, crossings in open space, and whatever else.
 
         If by some step all routes in one diagram have collided with all in the other, one robot
@@ -135,17 +142,24 @@ class Splitter:
                 strides[side] = (
                     costs[side] - least[side] + 1 if growing[side] else strides[side]
                 ) // 2
-        return self._cases.barred(one, costs[0], step), self._cases.barred(other, costs[1], step)
+        return self._subproblems.barred(one, costs[0], step), self._subproblems.barred(
+            other, costs[1], step
+        )
 
-    def _blocked_step(self, one: Case, other: Case, costs: tuple[int, int]) -> int:
-        ours, theirs = self._cases.mdd(one, costs[0]), self._cases.mdd(other, costs[1])
+    def _blocked_step(self, one: Subproblem, other: Subproblem, costs: tuple[int, int]) -> int:
+        ours, theirs = self._subproblems.mdd(one, costs[0]), self._subproblems.mdd(other, costs[1])
         if ours is None or theirs is None:
             return -1
         return ours.blocked_step(theirs, self._following, _MOST_MUTEX_PAIRS)
 
-    def _wide_barriers(self, one: Case, ours: Route, other: Case, theirs: Route) -> Split | None:
+    def _wide_barriers(
+        self, one: Subproblem, ours: Route, other: Subproblem, theirs: Route
+    ) -> Split | None:
         """As above and sound for the same reason, with only some nodes of each diagram."""
-        first, second = self._cases.mdd(one, one.cost), self._cases.mdd(other, other.cost)
+        first, second = (
+            self._subproblems.mdd(one, one.cost),
+            self._subproblems.mdd(other, other.cost),
+        )
         if first is None or second is None:
             return None
         step, xs, ys = first.widest_barriers(
@@ -153,5 +167,5 @@ class Splitter:
         )
         if len(xs) + len(ys) <= 2:  # a ban on the vertex holds for dearer routes too
             return None
-        barred = self._cases.barred
+        barred = self._subproblems.barred
         return barred(one, one.cost, step, tuple(xs)), barred(other, other.cost, step, tuple(ys))

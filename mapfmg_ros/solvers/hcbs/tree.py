@@ -9,12 +9,12 @@ from itertools import count
 from ..._kernels import FOREVER, Route
 from ..joint import exhausted
 from ..search import Search
-from .cases import Case, Cases
 from .cover import Cover, Dependency
 from .splits import Conflict, Split, Splitter
+from .subproblems import Subproblem, SubproblemCache
 from .techniques import Techniques
 
-_HOPELESS = FOREVER // 2  # a delay that can only come of a case without a route
+_HOPELESS = FOREVER // 2  # a delay that can only come of a subproblem without a route
 _BLAME_FOR_A_SPLIT = 0.3  # against 1 for raising the bound
 _BLAME_HALF_LIFE = 250  # nodes
 
@@ -23,14 +23,14 @@ Robots = tuple[int, int]
 
 @dataclass(slots=True)
 class Node:
-    """A node shares its parent's lists until its own case, `pending`, is routed."""
+    """A node shares its parent's lists until its own subproblem, `pending`, is routed."""
 
-    cases: list[Case]
+    subproblems: list[Subproblem]
     routes: list[Route]
     conflicts: list[Conflict]
     cost: int
     cause: Robots | None = None
-    pending: Case | None = None
+    pending: Subproblem | None = None
 
     @property
     def pairs(self) -> set[Robots]:
@@ -41,8 +41,8 @@ class ConflictTree:
     def __init__(self, search: Search, techniques: Techniques) -> None:
         self._search, self._use = search, techniques
         self._traffic, self._router = search.new_router()
-        self._cases = Cases(search)
-        self._splitter = Splitter(self._cases, search.instance.following, techniques)
+        self._subproblems = SubproblemCache(search)
+        self._splitter = Splitter(self._subproblems, search.instance.following, techniques)
         self._frontier: list[tuple[int, int, int, Node]] = []
         self._order = count()
         # Splits on pairs that do not matter multiply the work on those that do, so they go last.
@@ -70,8 +70,8 @@ class ConflictTree:
     def _root(self) -> Generator[None, None, Node]:
         root = Node([], [], [], 0)
         for robot in range(len(self._search.tours)):
-            root.cases.append(case := self._cases.free(robot))
-            route = self._cases.route(case, self._router)
+            root.subproblems.append(subproblem := self._subproblems.free(robot))
+            route = self._subproblems.route(subproblem, self._router)
             assert route is not None
             root.routes.append(route)
             root.conflicts += self._conflicts(robot, route)
@@ -79,7 +79,9 @@ class ConflictTree:
             self._traffic.place(robot, route)
             yield
         for robot in sorted({conflict.robot for conflict in root.conflicts}):
-            root = self._with(root, root.cases[robot]) or root  # now that it can see the later ones
+            root = (
+                self._with(root, root.subproblems[robot]) or root
+            )  # now that it can see the later ones
             self._traffic.place(robot, root.routes[robot])
             yield
         return root
@@ -102,30 +104,34 @@ class ConflictTree:
             for other, step, vertex, origin in self._traffic.collisions(robot, route)
         ]
 
-    def _with(self, node: Node, case: Case, cause: Robots | None = None) -> Node | None:
-        robot, route = case.robot, self._cases.route(case, self._router)
+    def _with(self, node: Node, subproblem: Subproblem, cause: Robots | None = None) -> Node | None:
+        robot, route = subproblem.robot, self._subproblems.route(subproblem, self._router)
         if route is None:
             return None
-        cases, routes = node.cases.copy(), node.routes.copy()
-        cases[robot], routes[robot] = case, route
+        subproblems, routes = node.subproblems.copy(), node.routes.copy()
+        subproblems[robot], routes[robot] = subproblem, route
         conflicts = [c for c in node.conflicts if robot != c[0] and robot != c[1]]
         conflicts += self._conflicts(robot, route)
         cost = node.cost + route.cost - node.routes[robot].cost
-        return Node(cases, routes, conflicts, cost, cause)
+        return Node(subproblems, routes, conflicts, cost, cause)
 
-    def _route_pending(self, node: Node, case: Case, bound: int) -> None:
-        others = node.cost - node.routes[case.robot].cost
+    def _route_pending(self, node: Node, subproblem: Subproblem, bound: int) -> None:
+        others = node.cost - node.routes[subproblem.robot].cost
         self._traffic.place_all(node.routes)
-        if others + case.cost <= bound and (child := self._with(node, case, node.cause)):
+        if others + subproblem.cost <= bound and (
+            child := self._with(node, subproblem, node.cause)
+        ):
             self._push(child, max(bound, child.cost))
         else:
-            self._put_off(node, max(bound, others + case.cost))
+            self._put_off(node, max(bound, others + subproblem.cost))
 
     def _expand(self, node: Node, bound: int) -> None:
         costly = {}
         for a, b in node.pairs:
             self._search.budget.check()
-            if (split := self._splitter.costly(node.cases[a], node.cases[b])) is not None:
+            if (
+                split := self._splitter.costly(node.subproblems[a], node.subproblems[b])
+            ) is not None:
                 costly[a, b] = split
         cover = Cover(_dependency(node, *each) for each in costly.items() if self._use.heuristic)
         if node.cost + cover.total > bound:
@@ -134,13 +140,17 @@ class ConflictTree:
         cause, split = self._choose(node, costly, cover, bound)
         self._blame[cause] += _BLAME_FOR_A_SPLIT
         children = []
-        for case in split:
-            child = None if _delay(node, case) else self._with(node, case, cause)
+        for subproblem in split:
+            child = None if _delay(node, subproblem) else self._with(node, subproblem, cause)
             if child and self._bypasses(child, node):
-                child.cases = node.cases
+                child.subproblems = node.subproblems
                 return self._push(child, bound)
-            child = child or Node(node.cases, node.routes, node.conflicts, node.cost, cause, case)
-            children.append((child, node.cost + cover.after(case.robot, _delay(node, case))))
+            child = child or Node(
+                node.subproblems, node.routes, node.conflicts, node.cost, cause, subproblem
+            )
+            children.append(
+                (child, node.cost + cover.after(subproblem.robot, _delay(node, subproblem)))
+            )
         for child, estimate in children:
             self._push(child, max(bound, estimate))
         return None
@@ -158,27 +168,33 @@ class ConflictTree:
         most = max((blame[conflict[:2]] for conflict in others), default=-1.0)
         ranks = []
         for robots, split in costly.items():
-            delays = [(case.robot, _delay(node, case)) for case in split]
+            delays = [(subproblem.robot, _delay(node, subproblem)) for subproblem in split]
             alive = sum(node.cost + cover.after(*delay) <= bound for delay in delays)
             ranks.append((-alive, blame[robots], sorted(steps for _, steps in delays), robots))
         if ranks and ((best := max(ranks))[0] >= -1 or best[1] >= most):
             return best[3], costly[best[3]]
-        cases = node.cases
+        subproblems = node.subproblems
         conflict = max(
             (conflict for conflict in others if blame[conflict[:2]] == most),
-            key=lambda c: (self._splitter.cardinality(cases[c.robot], cases[c.other], c), -c.step),
+            key=lambda c: (
+                self._splitter.cardinality(subproblems[c.robot], subproblems[c.other], c),
+                -c.step,
+            ),
         )
-        pair = cases[conflict.robot], cases[conflict.other]
+        pair = subproblems[conflict.robot], subproblems[conflict.other]
         return conflict[:2], self._splitter.any_split(*pair, node.routes, conflict)
 
 
-def _delay(node: Node, case: Case) -> int:
-    return case.cost - node.routes[case.robot].cost
+def _delay(node: Node, subproblem: Subproblem) -> int:
+    return subproblem.cost - node.routes[subproblem.robot].cost
 
 
 def _dependency(node: Node, robots: Robots, split: Split) -> Dependency:
     ours, theirs = (
-        min((_delay(node, case) for case in split if case.robot == robot), default=FOREVER)
+        min(
+            (_delay(node, subproblem) for subproblem in split if subproblem.robot == robot),
+            default=FOREVER,
+        )
         for robot in robots
     )
     return robots[0], ours, robots[1], theirs

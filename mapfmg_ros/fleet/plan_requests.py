@@ -1,0 +1,39 @@
+"""What the fleet manager asks of a planner, and what it gets back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.task import Task
+from .orders import Point
+from .precedence import Precedence
+
+
+@dataclass(frozen=True, eq=False)
+class PlanRequest:
+    tasks: Sequence[Task]
+    blocked: Sequence[Point]
+    time_limit: float
+
+
+@dataclass(frozen=True)
+class PlannedRoute:
+    points: NDArray[np.float64]  # one a step
+    precedence: Precedence
+    visits: Sequence[tuple[int, int]]  # goal and step, in order of service
+
+
+@dataclass(frozen=True)
+class PlanReply:
+    """`status` is a plan's, or any other word for a call that failed. Routes are in task order."""
+
+    status: str
+    message: str = ""
+    step_duration: float = 1.0
+    routes: Sequence[PlannedRoute] = ()
+
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")

@@ -1,0 +1,28 @@
+"""What the fleet manager tells the world after each tick."""
+
+from dataclasses import dataclass, field
+
+from .orders import Location, OrderStatus, Point
+from .plan_requests import PlanRequest
+
+
+@dataclass(frozen=True)
+class Served:
+    """A pick, or an order's station, has had its dwell."""
+
+    time: float
+    robot: str
+    order: str
+    location: Location
+    is_station: bool
+
+
+@dataclass
+class Updates:
+    """What one tick brought. Each path replaces that robot's last, and starts at or behind it."""
+
+    paths: dict[str, list[Point]] = field(default_factory=dict)
+    statuses: list[OrderStatus] = field(default_factory=list)
+    served: list[Served] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    request: PlanRequest | None = None

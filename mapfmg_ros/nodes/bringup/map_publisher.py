@@ -1,0 +1,46 @@
+"""A node that publishes a Nav2 map file once, latched, for use without Nav2's map server."""
+
+import sys
+import warnings
+from pathlib import Path
+
+from nav_msgs.msg import OccupancyGrid
+from rclpy.node import Node
+
+from ...formats.nav2_map import read_nav2_map
+from ...model.errors import InvalidInputError
+from ..common.grids import grid_message
+from ..common.parameters import Setting, declare_settings
+from ..common.qos import LATCHED
+from ..common.spinning import run_node
+
+MAP_PUBLISHER = {
+    "yaml_filename": Setting("", "The map's YAML file.", read_only=True),
+    "frame_id": Setting("map", "The map's frame.", read_only=True),
+}
+
+
+class MapPublisher(Node):
+    def __init__(self) -> None:
+        super().__init__("mapfmg_map_publisher")
+        declare_settings(self, MAP_PUBLISHER)
+        path = self.get_parameter("yaml_filename").value
+        frame = self.get_parameter("frame_id").value
+        if not path:
+            raise InvalidInputError("set the parameter yaml_filename to a map's YAML file")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            message = grid_message(read_nav2_map(Path(path).expanduser()), frame)
+        for warning in caught:
+            self.get_logger().warning(str(warning.message))
+        message.header.stamp = message.info.map_load_time = self.get_clock().now().to_msg()
+        self.create_publisher(OccupancyGrid, "map", LATCHED).publish(message)
+        self.get_logger().info(f"published {path}")
+
+
+def main() -> int:
+    return run_node(MapPublisher)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,37 @@
+"""The nodes as plain processes, where there is no `launch`. Free of ROS."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_MODULES = {
+    "planner": "planner.node",
+    "fleet_manager": "manager.node",
+    "fleet_simulator": "simulator.node",
+    "irsim_bridge": "simulator.irsim_bridge",
+    "run_recorder": "monitor.recorder",
+    "map_publisher": "bringup.map_publisher",
+}
+_PATIENCE = 20.0  # seconds for a program to end
+
+
+@contextmanager
+def started(
+    program: str, parameters: dict[str, Any], namespace: str, log_level: str = "info"
+) -> Iterator["subprocess.Popen[bytes]"]:
+    command = [sys.executable, "-m", f"mapfmg_ros.nodes.{_MODULES[program]}", "--ros-args"]
+    command += ["-r", f"__ns:={namespace}", "--log-level", log_level]
+    for name, value in parameters.items():
+        command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+    with subprocess.Popen(command) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(_PATIENCE)
+            except subprocess.TimeoutExpired:
+                process.kill()

@@ -1,0 +1,156 @@
+"""Which programs a fleet needs, with which parameters. Free of ROS.
+
+The launch files, the demo and the tests all start what this returns. Every file is read here
+first, so a bad one is refused before any program starts.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import fields
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from ...fleet.orders import Location, Order
+from ...fleet.site import Site
+from ...formats.files import check_writable
+from ...formats.locations_file import Locations, load_site, read_locations, read_starts
+from ...formats.nav2_map import read_nav2_map, write_nav2_map
+from ...formats.order_file import read_orders
+from ...maps.lattice import LatticeOptions, build_lattice
+from ...model.errors import InvalidInputError
+from ...simulation.generators import generated_site, random_orders
+from ..common.robot_names import fleet_names
+from .arguments import (
+    FleetOptions,
+    LaunchOptions,
+    PickingOptions,
+)
+
+Programs = dict[str, dict[str, Any]]  # each program's parameters
+
+_USUAL_RESOLUTION = 0.05  # to estimate a step's duration on a map that another node publishes
+_SIMULATORS = {"builtin": "fleet_simulator", "irsim": "irsim_bridge"}
+
+
+def fleet_programs(options: FleetOptions) -> Programs:
+    """The planner and the manager, for robots or a simulator that something else starts."""
+    names = _names(options.robots)
+    places = read_locations(options.locations) if options.locations else None
+    radius = options.robot_radius or (places and places.robot_radius)
+    if not radius:
+        raise InvalidInputError("set robot_radius above 0, here or in the locations file")
+    if not options.speed > 0:
+        raise InvalidInputError(f"speed must be above 0, not {options.speed:g}")
+    orders = len(read_orders(options.orders, places)) if options.orders else 0
+    if options.exit_when_done and not orders:
+        raise InvalidInputError("exit_when_done needs orders")
+    resolution = read_nav2_map(options.map).resolution if options.map else _USUAL_RESOLUTION
+    cell = LatticeOptions(radius, options.cell_size or None).cell_size_on(resolution)
+
+    lattice = {"robot_radius": radius, "cell_size": options.cell_size}
+    fleet = {"robots": names, "locations_file": options.locations, "pose_topic": options.pose_topic}
+    programs: Programs = {
+        "planner": lattice | {"following": False, "step_duration": cell / options.speed},
+        "fleet_manager": lattice | fleet | {"orders_file": options.orders},
+    }
+    if options.map:
+        programs["map_publisher"] = {"yaml_filename": options.map}
+    if options.output:
+        check_writable(options.output)
+    if options.output or options.exit_when_done:
+        ending = {"output": options.output, "orders": orders if options.exit_when_done else 0}
+        programs["run_recorder"] = fleet | ending | {"robot_radius": radius}
+    for name in ("planner", "fleet_manager"):
+        programs[name]["use_sim_time"] = options.use_sim_time
+    return programs
+
+
+def picking_programs(options: PickingOptions, folder: Path) -> Programs:
+    """A whole simulated run. What is generated for it goes into `folder`."""
+    if options.simulator not in _SIMULATORS:
+        raise InvalidInputError(f"simulator must be builtin or irsim, not {options.simulator!r}")
+    if options.simulator == "irsim" and not find_spec("irsim"):
+        raise InvalidInputError("simulator irsim needs IR-SIM: pip install ir-sim")
+    for name in ("delay_probability", "breakdown_probability"):
+        if not 0 <= getattr(options, name) <= 1:
+            raise InvalidInputError(f"{name} must be 0 to 1, not {getattr(options, name):g}")
+    names = _names(options.robots)
+    site, map_file, locations = _site(options, len(names), folder)
+    read_starts(locations, len(names))
+    shared = {each.name: getattr(options, each.name) for each in fields(LaunchOptions)}
+    shared |= {"locations": locations, "robot_radius": site.robot_radius}
+    orders = _order_file(options, site, folder)
+    programs = fleet_programs(
+        FleetOptions(**shared, map=map_file, orders=orders, use_sim_time=True)
+    )
+    # The planner's stamps are not used, and a fast clock would only keep it busy.
+    programs["planner"] |= {"seed": options.seed, "use_sim_time": False}
+    motion = ("speed", "seed", "delay_probability", "breakdown_probability", "real_time_factor")
+    programs[_SIMULATORS[options.simulator]] = {
+        "robots": names,
+        "robot_radius": site.robot_radius,
+        "locations_file": locations,
+        "wait_for_manager": True,
+        **{name: getattr(options, name) for name in motion},
+    }
+    return programs
+
+
+def _count(text: str) -> int | None:
+    return int(text) if text.removeprefix("-").isdecimal() else None
+
+
+def _names(robots: str) -> list[str]:
+    if not robots:
+        raise InvalidInputError("set robots to their names, with commas, or to a count")
+    count = _count(robots)
+    return fleet_names([name.strip() for name in robots.split(",")] if count is None else count)
+
+
+def _site(options: PickingOptions, robots: int, folder: Path) -> tuple[Site, str, str]:
+    """The site, its map file and its locations file."""
+    if bool(options.map) != bool(options.locations):
+        raise InvalidInputError("give both map and locations, or neither")
+    map_file, locations = options.map, options.locations
+    if not map_file:
+        site = generated_site(robots, options.lanes)
+        map_file, locations = str(folder / "map.yaml"), str(folder / "locations.json")
+        write_nav2_map(site.grid, map_file)
+        document = {
+            "robot_radius": site.robot_radius,
+            "picks": {place.label: _place(place) for place in site.picks},
+            "stations": {place.label: _place(place) for place in site.stations},
+            "parking": site.parking,
+        }
+        Path(locations).write_text(json.dumps(document))
+    return load_site(map_file, locations, options.robot_radius or None), map_file, locations
+
+
+def _order_file(options: PickingOptions, site: Site, folder: Path) -> str:
+    count = _count(options.orders)
+    if count is None:
+        if options.orders:  # the map is known here, so a place in a wall is refused with its line
+            lattice = build_lattice(site.grid, LatticeOptions(site.robot_radius))
+            read_orders(options.orders, Locations(site.picks, site.stations, ()), lattice)
+        return options.orders
+    if count < 0:
+        raise InvalidInputError(f"orders must be 0 or more, or a file, not {count}")
+    if count == 0:
+        return ""
+    if not (site.picks and site.stations):
+        raise InvalidInputError(f"{options.locations}: random orders need picks and stations")
+    _write_orders(random_orders(site, count, options.seed), folder / "orders.json")
+    return str(folder / "orders.json")
+
+
+def _write_orders(orders: Iterable[Order], path: Path) -> None:
+    entries = [
+        {"id": each.id, "picks": [pick.label for pick in each.picks], "station": each.station.label}
+        for each in orders
+    ]
+    path.write_text(json.dumps({"orders": entries}))
+
+
+def _place(place: Location) -> dict[str, Any]:
+    return {"at": place.at, "dwell": place.dwell}

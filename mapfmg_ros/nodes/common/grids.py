@@ -1,0 +1,128 @@
+"""Occupancy grid messages, to and from maps, and the newest ones on the node's topics."""
+
+import hashlib
+import math
+from array import array
+from collections.abc import Callable
+
+import numpy as np
+from nav_msgs.msg import OccupancyGrid
+from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.node import Node
+
+from ...maps.occupancy import OccupancyMap
+from ...model.errors import InvalidInputError
+from .qos import LATCHED, NEWEST
+from .world import World
+
+_MOST_TILT = 1e-3
+
+
+def grid_message(grid: OccupancyMap, frame: str) -> OccupancyGrid:
+    message = OccupancyGrid(data=array("b", grid.data.tobytes()))
+    message.header.frame_id = frame
+    message.info.height, message.info.width = grid.data.shape
+    message.info.resolution = float(grid.resolution)
+    origin = message.info.origin
+    origin.position.x, origin.position.y, yaw = map(float, grid.origin)
+    origin.orientation.z, origin.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return message
+
+
+def is_empty(message: OccupancyGrid) -> bool:
+    return not (message.info.width or message.info.height or len(message.data))
+
+
+def same_frame(first: str, second: str) -> bool:
+    """An empty frame stands for the map's."""
+    return not first or not second or first.lstrip("/") == second.lstrip("/")
+
+
+def read_world(message: OccupancyGrid, title: str) -> World:
+    try:
+        return World(_digest(message), message.header.frame_id, _read_grid(message))
+    except InvalidInputError as error:
+        raise InvalidInputError(f"{title} cannot be used: {error}") from None
+
+
+def _digest(message: OccupancyGrid) -> bytes:
+    """Of everything but the time stamps."""
+    info = message.info
+    layout = (message.header.frame_id, info.width, info.height, info.resolution, info.origin)
+    digest = hashlib.sha256(repr(layout).encode())
+    digest.update(message.data)
+    return digest.digest()
+
+
+def _read_grid(message: OccupancyGrid) -> OccupancyMap:
+    info, turn = message.info, message.info.origin.orientation
+    if len(message.data) != info.width * info.height:
+        raise InvalidInputError(
+            f"its data has {len(message.data)} values, but its size is {info.width} x {info.height}"
+        )
+    if not math.hypot(turn.x, turn.y) <= _MOST_TILT:
+        raise InvalidInputError("its origin is tilted; it may turn only about z")
+    data = np.frombuffer(message.data, dtype=np.int8).reshape(info.height, info.width)
+    yaw = math.remainder(2 * math.atan2(turn.z, turn.w), math.tau)
+    corner = info.origin.position
+    return OccupancyMap(data, info.resolution, (corner.x, corner.y, yaw))
+
+
+class MapFeed:
+    """Subscribes to `map` and `keepout`, and reports only real changes."""
+
+    def __init__(self, node: Node, on_change: Callable[[], None]) -> None:
+        self._log, self._on_change = node.get_logger(), on_change
+        self._digests: dict[str, bytes] = {}
+        self._layers: dict[str, World | str] = {}  # or why the message was refused
+        for topic in ("map", "keepout"):
+            # Only a latched subscription gets an earlier map, and only a volatile one matches a
+            # volatile publisher. The mismatch of the other is expected, so it is not logged.
+            for qos in (LATCHED, NEWEST):
+                quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+                callback = self._receiver(topic)
+                node.create_subscription(OccupancyGrid, topic, callback, qos, event_callbacks=quiet)
+
+    @property
+    def has_map(self) -> bool:
+        return "map" in self._layers
+
+    def world(self) -> World:
+        """The newest map with its mask, or InvalidInputError."""
+        base, mask = self._layer("map"), self._layer("keepout")
+        if base is None:
+            raise InvalidInputError("there is no map yet: publish one, or send it in the request")
+        if mask is None:
+            return base
+        if not same_frame(base.frame, mask.frame):
+            raise InvalidInputError(
+                f"the keepout mask is in frame {mask.frame!r}, but the map is in {base.frame!r}"
+            )
+        return World(base.key + mask.key, base.frame, base.grid, mask.grid)
+
+    def _layer(self, topic: str) -> World | None:
+        layer = self._layers.get(topic)
+        if isinstance(layer, str):
+            raise InvalidInputError(layer)
+        return layer
+
+    def _receiver(self, topic: str) -> Callable[[OccupancyGrid], None]:
+        def receive(message: OccupancyGrid) -> None:
+            digest = _digest(message)
+            if digest != self._digests.get(topic):
+                self._digests[topic] = digest
+                self._store(topic, message)
+                self._on_change()
+
+        return receive
+
+    def _store(self, topic: str, message: OccupancyGrid) -> None:
+        if topic == "keepout" and is_empty(message):
+            self._layers.pop(topic, None)
+            return
+        try:
+            self._layers[topic] = read_world(message, f"the grid on {topic!r}")
+            self._log.info(f"{topic}: {message.info.width} x {message.info.height} pixels")
+        except InvalidInputError as error:
+            self._layers[topic] = str(error)
+            self._log.error(str(error))

@@ -1,0 +1,35 @@
+"""Times, poses and paths, to and from standard messages."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Pose, PoseStamped
+from nav_msgs.msg import Path
+from std_msgs.msg import Header
+
+from ...fleet.orders import Point
+
+
+def stamp(time: float) -> Time:
+    sec, nanosec = divmod(round(time * 1e9), 10**9)
+    return Time(sec=sec, nanosec=nanosec)
+
+
+def seconds(time: Time) -> float:
+    return float(time.sec + time.nanosec / 1e9)
+
+
+def set_pose(pose: Pose, x: float, y: float, yaw: float) -> None:
+    pose.position.x, pose.position.y = float(x), float(y)
+    pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+
+
+def path_message(points: Sequence[Point], header: Header) -> Path:
+    """Each pose faces the next, and the last faces the way that it was reached."""
+    yaws = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(points)] or [0.0]
+    poses = [PoseStamped(header=header) for _ in points]
+    for pose, point, yaw in zip(poses, points, [*yaws, yaws[-1]], strict=False):
+        set_pose(pose.pose, *point, yaw)
+    return Path(header=header, poses=poses)

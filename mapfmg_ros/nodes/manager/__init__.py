@@ -1,0 +1,1 @@
+"""The fleet manager node, and its client of the planner."""

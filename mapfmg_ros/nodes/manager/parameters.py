@@ -1,0 +1,46 @@
+"""The parameters of the fleet manager. All are read once, at the start."""
+
+from dataclasses import replace
+
+from ...fleet.settings import FleetSettings
+from ...model.limits import MAX_TIME_LIMIT
+from ..common.parameters import (
+    LATTICE,
+    POSE_TOPIC,
+    RADIUS,
+    SECONDS,
+    Setting,
+)
+
+_FLEET = FleetSettings()
+
+MANAGER = {
+    "robot_radius": replace(RADIUS, default=0.0, bounds=(0.0, 100.0)),
+    **LATTICE,
+    "pose_topic": POSE_TOPIC,
+    "orders_file": Setting("", "Orders to begin with, as CSV or YAML."),
+    "locations_file": Setting("", "Parking spots, and the names that orders_file may use."),
+    "release_steps": Setting(
+        _FLEET.release_steps, "The most cells released to a robot at once.", (1, 1000)
+    ),
+    "arrival_tolerance": Setting(
+        _FLEET.arrival_tolerance, "Metres from a point at which it is reached.", (0.001, 100.0)
+    ),
+    "stall_timeout": Setting(
+        _FLEET.stall_timeout,
+        "Seconds without a pose, or without progress, after which a robot is an obstacle.",
+        (0.1, 1e9),
+    ),
+    "order_patience": Setting(
+        _FLEET.order_patience, "Seconds that an order may stay blocked before it fails.", SECONDS
+    ),
+    "replan_period": Setting(_FLEET.replan_period, "The least seconds between plans.", SECONDS),
+    "plan_time": Setting(
+        _FLEET.plan_time,
+        "The planner's time limit, doubled after each timeout.",
+        (0.001, MAX_TIME_LIMIT / 32),
+    ),
+    "planner_timeout": Setting(
+        5.0, "Wall-clock seconds past its time limit at which a call has failed.", (0.1, 3600.0)
+    ),
+}

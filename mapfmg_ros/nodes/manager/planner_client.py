@@ -1,0 +1,124 @@
+"""The fleet manager's client of the planner: one call at a time, and a reply to every request."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from rclpy.node import Node
+from rclpy.task import Future
+
+from mapfmg_ros.msg import FleetPlan
+from mapfmg_ros.srv import PlanPaths
+
+from ...fleet.plan_requests import PlanReply, PlanRequest
+from ...fleet.precedence import NOBODY
+from ...maps.lattice import Lattice
+from ..common.qos import CALLS
+from .plan_messages import read_reply, request_message
+
+_DELIVERY = 1.0  # seconds past its time limit in which a healthy planner has answered
+# A planner that can answer this has its map, its lattice and a search process.
+_GREETING = PlanRequest((), (), 5.0)
+_GREETING_PERIOD = 0.2
+_ADVICE = (
+    "give both the same map, robot_radius, cell_size, snap_tolerance, allow_unknown and "
+    "occupied_threshold, and the planner following: false"
+)
+
+
+@dataclass(frozen=True)
+class _Call:
+    request: PlanRequest
+    lattice: Lattice
+    future: Future
+    asked: float  # on the node's clock
+    began: float  # on the wall clock
+
+    @property
+    def overdue(self) -> float:
+        return time.monotonic() - self.began - self.request.time_limit
+
+
+class PlannerClient:
+    def __init__(
+        self, node: Node, timeout: float, on_reply: Callable[[PlanRequest, PlanReply], None]
+    ) -> None:
+        self._client = node.create_client(PlanPaths, "plan_paths", qos_profile=CALLS)
+        self._timeout, self._on_reply = timeout, on_reply
+        self._call: _Call | None = None
+        self.failure = ""  # why the last call brought no plan
+        self.is_mismatched = False
+        self.is_up = False  # whether it has answered the greeting, and not failed to answer since
+        self._greeted = -math.inf
+
+    @property
+    def is_offered(self) -> bool:
+        return bool(self._client.service_is_ready())
+
+    def ask(self, request: PlanRequest, lattice: Lattice, frame: str, now: float) -> None:
+        if self._call:
+            self._drop(self._call, "a newer request replaced it")
+        future = self._client.call_async(request_message(request, frame))
+        self._call = _Call(request, lattice, future, now, time.monotonic())
+
+    def greet(self, lattice: Lattice, frame: str, now: float) -> None:
+        due = time.monotonic() - self._greeted > _GREETING_PERIOD
+        if due and not self.is_up and not self._call and self.is_offered:
+            self._greeted = time.monotonic()
+            self.ask(_GREETING, lattice, frame, now)
+
+    def poll(self) -> None:
+        offered = self.is_offered
+        self.is_up &= offered
+        if (call := self._call) is None:
+            return
+        if call.future.done():
+            plan = call.future.result().plan
+            reply = read_reply(plan)
+            mismatch = _mismatch(plan, reply, call.lattice)
+            self.is_mismatched = bool(mismatch)
+            if mismatch:
+                why = f"the planner and the fleet manager disagree: {mismatch}; {_ADVICE}"
+                reply = PlanReply("failed", why)
+            self._finish(call, reply)
+        elif not offered:
+            self._drop(call, "the planner has gone away")
+        elif call.overdue > self._timeout:
+            self.is_up = False  # DDS takes much longer to notice that a process was killed
+            self._drop(call, "the planner did not answer in time (planner_timeout)")
+
+    def real_time(self) -> float:
+        """What the node's clock would say had it run at real time since the open call began."""
+        call = self._call
+        if call is None or call.request is _GREETING or call.overdue > _DELIVERY:
+            return math.inf
+        return call.asked + time.monotonic() - call.began
+
+    def _drop(self, call: _Call, why: str) -> None:
+        self._client.remove_pending_request(call.future)
+        self._finish(call, PlanReply("failed", why))
+
+    def _finish(self, call: _Call, reply: PlanReply) -> None:
+        self._call = None
+        self.failure = "" if reply.found else f"{reply.status}: {reply.message}"
+        if call.request is _GREETING:
+            self.is_up = reply.found
+        else:
+            self._on_reply(call.request, reply)
+
+
+def _mismatch(plan: FleetPlan, reply: PlanReply, lattice: Lattice) -> str:
+    """What shows that the plan was made for other robots, another map or another rule."""
+    if plan.cell_size and not math.isclose(plan.cell_size, lattice.cell_size, rel_tol=1e-6):
+        return f"its cell_size is {plan.cell_size:g} m, and the manager's {lattice.cell_size:g} m"
+    for robot, route in zip(plan.robots, reply.routes, strict=True):
+        if (lattice.vertices(route.points.tolist()) < 0).any() or not lattice.is_clear(
+            route.points
+        ):
+            return f"the path of {robot.name!r} is not on the manager's lattice"
+        waits = np.flatnonzero(route.precedence.robot != NOBODY)
+        if (route.precedence.step[waits] >= waits).any():
+            return f"{robot.name!r} enters a cell as another robot leaves it"
+    return ""

@@ -1,0 +1,1 @@
+"""Nodes that watch a run and change nothing."""

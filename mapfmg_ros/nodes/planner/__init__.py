@@ -1,0 +1,1 @@
+"""The planner node, its requests and its worker processes."""

@@ -1,0 +1,37 @@
+"""The planner's parameters: their defaults, ranges and descriptions."""
+
+from typing import Any
+
+from rclpy.node import Node
+
+from ...model.limits import MAX_TIME_LIMIT
+from ...solvers.smt.backends import SAT_BACKENDS
+from ...solvers.solve import SOLVERS
+from ..common.parameters import LATTICE, Setting
+
+SETTINGS = {
+    "robot_radius": Setting(0.0, "Metres. 0 plans for points.", (0.0, 100.0)),
+    **LATTICE,
+    "following": Setting(
+        "auto",
+        "Whether a robot may enter a vertex as another leaves it. auto: only point robots may.",
+        choices=("auto", True, False),
+    ),
+    "step_duration": Setting(1.0, "Seconds that one step takes.", (0.001, 3600.0)),
+    "solver": Setting("auto", "For requests that name none.", choices=tuple(SOLVERS)),
+    "sat_backend": Setting(
+        "", "The SAT solver of smt-hcbs. Empty is the default.", choices=("", *SAT_BACKENDS)
+    ),
+    "time_limit": Setting(5.0, "Seconds, for requests that give none.", (0.001, MAX_TIME_LIMIT)),
+    "max_gap": Setting(
+        0.0, "Stop once the cost is within this fraction of the lower bound.", (0.0, 1000.0)
+    ),
+    "memory_limit": Setting(2000.0, "Megabytes for one search.", (1.0, 1e6)),
+    "seed": Setting(0, "Seeds the solver's random choices.", (0, 2**31 - 1)),
+    "max_requests": Setting(32, "Calls open at once; more are refused.", (1, 1000)),
+    "workers": Setting(2, "WorkerProcess processes.", (1, 64), read_only=True),
+}
+
+
+def read_settings(node: Node) -> dict[str, Any]:
+    return {name: node.get_parameter(name).value for name in SETTINGS}

@@ -1,0 +1,129 @@
+"""The search process: builds lattices, keeps them, and solves one job at a time. Free of ROS."""
+
+import os
+import signal
+import threading
+import time
+from contextlib import suppress
+from importlib import import_module
+from multiprocessing.connection import Connection
+from queue import SimpleQueue
+from typing import Any
+
+from ...fleet.precedence import precedences
+from ...maps.lattice import Lattice, LatticeOptions, build_lattice
+from ...model.errors import InvalidInputError
+from ...model.plan import Plan, Progress
+from ...model.problem import Problem
+from ...solvers.solve import solve
+from ..common.world import World
+from .worker_protocol import Outcome, RobotPath, Signal, WorkerRequest
+
+_LATTICES_KEPT = 2  # so that a request with its own map does not push out the node's
+_PRELOADED = ("pysat.solvers", "pysat.card")  # or the first request would pay for them
+_LEAST_TIME = 0.01  # seconds, for a job that arrives with none left
+_DELIVERY_PER_STOP = 5e-5  # seconds from the solver to the client, for each start and goal
+_MOST_FOR_DELIVERY = 0.1  # of the time left; a late plan is better than none
+
+
+class WorkerProcess:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._inbox: SimpleQueue[Any] = SimpleQueue()
+        self._cancel = threading.Event()
+        self._lattices: dict[tuple[bytes, LatticeOptions], Lattice] = {}
+
+    def serve(self) -> None:
+        """Answer jobs until the node goes away."""
+        threading.Thread(target=self._listen, daemon=True).start()
+        for module in _PRELOADED:
+            import_module(module)
+        self._send(Signal.READY)
+        while True:
+            try:
+                self._send(self._answer(self._inbox.get()))
+            except InvalidInputError as error:
+                self._send(Outcome("invalid", str(error)))
+
+    def _listen(self) -> None:
+        with suppress(EOFError, OSError):
+            while True:
+                message = self._connection.recv()
+                if message is Signal.CANCEL:
+                    self._cancel.set()
+                    continue
+                if isinstance(message, WorkerRequest):
+                    self._cancel.clear()
+                self._inbox.put(message)
+        # The node is gone. This process leads its own group, which holds any that it started.
+        os.killpg(os.getpid(), signal.SIGKILL)
+
+    def _send(self, message: Signal | Progress | Outcome) -> None:
+        with suppress(OSError):  # _listen ends the process then
+            self._connection.send(message)
+
+    def _lattice(self, job: WorkerRequest) -> Lattice:
+        key = (job.world_key, job.options)
+        lattice = self._lattices.pop(key, None)
+        if lattice is None:
+            self._send(Signal.NEED_WORLD)
+            world: World = self._inbox.get()
+            lattice = build_lattice(world.grid, job.options, world.keepout)
+        self._lattices[key] = lattice
+        if len(self._lattices) > _LATTICES_KEPT:
+            del self._lattices[next(iter(self._lattices))]
+        return lattice
+
+    def _answer(self, job: WorkerRequest) -> Outcome:
+        lattice = self._lattice(job)
+        self._send(Signal.SEARCHING)
+        problem = Problem(
+            lattice,
+            job.tasks,
+            following=job.options.following,
+            step_duration=job.step_duration,
+            blocked=job.blocked,
+        )
+        plan = solve(
+            problem,
+            solver=job.solver,
+            time_limit=_solver_time(job),
+            seed=job.seed,
+            memory_limit=job.memory_limit,
+            max_gap=job.max_gap,
+            sat_backend=job.sat_backend,
+            on_progress=self._send,
+            cancel=self._cancel,
+        )
+        return _outcome(plan, lattice)
+
+
+def _solver_time(job: WorkerRequest) -> float:
+    left = job.deadline - time.monotonic()
+    delivery = _DELIVERY_PER_STOP * sum(1 + len(task.goals) for task in job.tasks)
+    return max(left - min(delivery, _MOST_FOR_DELIVERY * left), _LEAST_TIME)
+
+
+def _outcome(plan: Plan, lattice: Lattice) -> Outcome:
+    paths = [lattice.vertices(robot.path) for robot in plan.robots]
+    return Outcome(
+        status=plan.status.value,
+        message=plan.message,
+        solver=plan.solver,
+        cost=plan.cost or 0,
+        lower_bound=plan.lower_bound,
+        makespan=plan.makespan or 0,
+        seconds=plan.seconds,
+        step_duration=plan.step_duration,
+        cell_size=lattice.cell_size,
+        routes=[
+            RobotPath(
+                robot.name, robot.cost, lattice.positions.take(path, axis=0), order, robot.visits
+            )
+            for robot, path, order in zip(plan.robots, paths, precedences(paths), strict=True)
+        ],
+    )
+
+
+def serve(descriptor: int) -> None:
+    WorkerProcess(Connection(descriptor)).serve()

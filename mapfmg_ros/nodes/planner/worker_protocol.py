@@ -1,0 +1,68 @@
+"""What the planner node and its search processes say to each other. Free of ROS."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...fleet.precedence import Precedence
+from ...maps.lattice import LatticeOptions
+from ...model.plan import Visit
+from ...model.task import Place, Task
+
+
+class Signal(Enum):
+    READY = auto()  # from the process: its imports are done
+    NEED_WORLD = auto()  # from the process: it has no lattice for this job
+    SEARCHING = auto()  # from the process: it has the lattice
+    CANCEL = auto()  # to the process
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorkerRequest:
+    """One search. `deadline` is on `time.monotonic`, which the processes of a machine share."""
+
+    world_key: bytes
+    options: LatticeOptions
+    tasks: Sequence[Task]
+    blocked: Sequence[Place]
+    step_duration: float
+    solver: str
+    sat_backend: str
+    seed: int
+    memory_limit: float
+    max_gap: float
+    deadline: float
+
+
+@dataclass(frozen=True)
+class RobotPath:
+    """One robot's plan as arrays, which cross a pipe far faster than points do."""
+
+    name: str
+    cost: int
+    points: NDArray[np.float64]
+    precedence: Precedence
+    visits: Sequence[Visit]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A plan or a failure. `status` is a FleetPlan status, by its name in lower case."""
+
+    status: str
+    message: str
+    solver: str = ""
+    cost: int = 0
+    lower_bound: int = 0
+    makespan: int = 0
+    seconds: float = 0.0
+    step_duration: float = 0.0
+    cell_size: float = 0.0
+    routes: Sequence[RobotPath] = ()
+
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")

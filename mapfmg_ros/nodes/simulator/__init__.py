@@ -1,0 +1,1 @@
+"""The built-in simulator node, and the one that IR-SIM moves."""

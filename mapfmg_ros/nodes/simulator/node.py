@@ -1,0 +1,158 @@
+"""The fleet simulator node. It speaks standard messages only."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from functools import partial
+from typing import Protocol
+
+from nav_msgs.msg import Odometry, Path
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String, UInt32
+from visualization_msgs.msg import MarkerArray
+
+from ...fleet.orders import Point
+from ...formats.locations_file import read_starts
+from ...maps.clearance import path_clears_mask
+from ...maps.obstacles import Mask, blocked_pixels
+from ...maps.occupancy import OccupancyMap
+from ...maps.options import LatticeOptions
+from ...model.errors import InvalidInputError
+from ...simulation.robots import Disc, DiscFleet, DiscOptions
+from ..common.grids import MapFeed
+from ..common.messages import seconds, set_pose, stamp
+from ..common.parameters import declare_fleet
+from ..common.qos import LATCHED, NEWEST, ORDERS
+from ..common.robot_topics import publisher, subscribe
+from ..common.spinning import every, run_node
+from .markers import fleet_markers
+from .parameters import SIMULATOR
+
+STEP = 0.1  # simulated seconds
+_STEPS_A_MESSAGE = 2
+_MOST_LEAD = 1.0  # simulated seconds ahead of the manager
+_REPEAT = 0.1  # wall-clock seconds between markers, and between poses while the clock waits
+_WALLS = LatticeOptions(allow_unknown=True)
+
+
+class Engine(Protocol):
+    """What moves the robots, and counts their collisions."""
+
+    discs: list[Disc]
+    collisions: int
+
+    def set_walls(self, grid: OccupancyMap, walls: Mask) -> None: ...
+
+    def advance(self, seconds: float) -> None: ...
+
+
+class _Discs(DiscFleet):
+    def set_walls(self, grid: OccupancyMap, walls: Mask) -> None:
+        self.is_clear = partial(path_clears_mask, grid, walls, self.options.radius)
+
+
+class FleetSimulator(Node):
+    def __init__(
+        self,
+        name: str = "mapfmg_fleet_simulator",
+        engine: Callable[[Sequence[Point], DiscOptions], Engine] = _Discs,
+    ) -> None:
+        super().__init__(name)
+        names, given = declare_fleet(self, SIMULATOR)
+        given["radius"] = self._radius = float(given["robot_radius"])
+        options = DiscOptions(**{each.name: given[each.name] for each in fields(DiscOptions)})
+        self._engine = engine(read_starts(given["locations_file"], len(names)), options)
+        self._discs = dict(zip(names, self._engine.discs, strict=True))
+        self._frame: str | None = None  # None until there is a map
+        self._steps = _STEPS_A_MESSAGE  # to ROS, time 0 means that there is no clock
+        self._sent, self._collisions_sent = -math.inf, -1
+        # Until its first path has come, a robot might not be connected to the manager yet.
+        self._pathless = set(names) if given["wait_for_manager"] else set()
+        self._may_reach = 0.0 if given["wait_for_manager"] else math.inf
+        self._maps = MapFeed(self, self._on_map_change)
+        self._connect(given["wait_for_manager"])
+        every(self, _STEPS_A_MESSAGE * STEP / given["real_time_factor"], self._step)
+        every(self, _REPEAT, self._show)
+
+    def _connect(self, wait_for_manager: bool) -> None:
+        self._clock_topic = self.create_publisher(Clock, "/clock", 10)
+        self._collisions = self.create_publisher(UInt32, "collisions", LATCHED)
+        self._markers = self.create_publisher(MarkerArray, "robot_markers", NEWEST)
+        self._odometry = {}
+        for name in self._discs:
+            message = Odometry(child_frame_id=f"{name}/base_link")
+            self._odometry[name] = publisher(self, Odometry, f"{name}/odom", NEWEST), message
+            subscribe(self, Path, f"{name}/released_path", partial(self._on_path, name), LATCHED)
+        self.create_subscription(String, "break_down", partial(self._hold, math.inf), ORDERS)
+        self.create_subscription(String, "repair", partial(self._hold, 0.0), ORDERS)
+        if wait_for_manager:
+            self.create_subscription(Clock, "manager_clock", self._on_manager_clock, NEWEST)
+
+    def _on_map_change(self) -> None:
+        try:
+            world = self._maps.world()
+        except InvalidInputError:  # the feed has said why, and the walls stay as they were
+            return
+        self._engine.set_walls(world.grid, blocked_pixels(world.grid, _WALLS))
+        self._frame = world.frame or "map"
+
+    def _on_path(self, name: str, path: Path) -> None:
+        points = [(each.pose.position.x, each.pose.position.y) for each in path.poses]
+        if not all(math.isfinite(part) for point in points for part in point):
+            self.get_logger().error(f"{name} stops: its path has a point that is not finite")
+            points = []
+        self._discs[name].follower.follow(points)
+        self._pathless.discard(name)
+
+    def _on_manager_clock(self, message: Clock) -> None:
+        self._may_reach = seconds(message.clock) + _MOST_LEAD
+
+    def _hold(self, duration: float, message: String) -> None:
+        if disc := self._discs.get(message.data):
+            disc.held_up = duration
+        else:
+            self.get_logger().error(f"there is no robot named {message.data!r}")
+
+    def _step(self) -> None:
+        if self._frame is None or self._pathless or self._steps * STEP >= self._may_reach:
+            return
+        before = [(disc.x, disc.y, disc.yaw) for disc in self._discs.values()]
+        for _ in range(_STEPS_A_MESSAGE):
+            self._engine.advance(STEP)
+        self._steps += _STEPS_A_MESSAGE
+        for (name, disc), (x, y, yaw) in zip(self._discs.items(), before, strict=True):
+            twist, elapsed = self._odometry[name][1].twist.twist, _STEPS_A_MESSAGE * STEP
+            twist.linear.x = math.hypot(disc.x - x, disc.y - y) / elapsed
+            twist.angular.z = math.remainder(disc.yaw - yaw, math.tau) / elapsed
+        self._publish()
+
+    def _publish(self) -> None:
+        now, self._sent = stamp(self._steps * STEP), time.monotonic()
+        if self._engine.collisions != self._collisions_sent:
+            self._collisions_sent = self._engine.collisions
+            self._collisions.publish(UInt32(data=self._collisions_sent))
+        for name, (topic, message) in self._odometry.items():
+            disc = self._discs[name]
+            message.header.stamp, message.header.frame_id = now, self._frame
+            set_pose(message.pose.pose, disc.x, disc.y, disc.yaw)
+            topic.publish(message)
+        self._clock_topic.publish(Clock(clock=now))
+
+    def _show(self) -> None:
+        if self._frame is None:
+            return
+        if time.monotonic() - self._sent > 3 * _REPEAT:  # for nodes that have just connected
+            self._publish()
+        if self._markers.get_subscription_count():
+            self._markers.publish(fleet_markers(self._discs, self._radius, self._frame))
+
+
+def main() -> int:
+    return run_node(FleetSimulator)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

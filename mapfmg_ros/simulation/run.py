@@ -1,0 +1,102 @@
+"""The manager, the planner and simulated robots in one process, without ROS."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from ..fleet.manager import FleetManager
+from ..fleet.orders import Order
+from ..fleet.plan_requests import PlanReply, PlanRequest
+from ..fleet.settings import FleetSettings
+from ..fleet.site import Site, robot_names
+from ..fleet.updates import Updates
+from ..maps.lattice import LatticeOptions, build_lattice
+from ..maps.occupancy import OccupancyMap
+from ..model.errors import InvalidInputError
+from .local_planner import plan_locally
+from .robots import DiscFleet, DiscOptions
+
+TICK = 0.2  # seconds
+_STUCK_SECONDS = 600.0
+_LEGS_REMEMBERED = 50_000
+_BACKLOG = 2  # open orders a robot; the rest are handed in as these finish
+
+
+class Simulation:
+    """Call `tick` until `finished`. With `pass_through`, robots ignore each other."""
+
+    def __init__(
+        self,
+        site: Site,
+        robots: int,
+        orders: Iterable[Order],
+        options: DiscOptions,
+        pass_through: bool = False,
+    ) -> None:
+        if robots > len(site.parking):
+            raise InvalidInputError(
+                f"{robots} robots start on a parking spot each; there are {len(site.parking)}"
+            )
+        self.site, self.names = site, robot_names(robots)
+        self.settings = FleetSettings()
+        self.manager = FleetManager(self.names, self.settings, site.parking, pass_through)
+        self.fleet = DiscFleet(site.parking[:robots], options)
+        self.discs = dict(zip(self.names, self.fleet.discs, strict=True))
+        self.silent: set[str] = set()  # robots whose poses do not get through
+        self.planner_is_up = True
+        self._orders, self._all_submitted = iter(orders), False
+        self._pass_through = pass_through
+        self._ticks, self._last_news = 0, 0.0
+        self._under_way: tuple[float, PlanRequest, PlanReply] | None = None
+        self.set_map(site.grid)
+
+    @property
+    def now(self) -> float:
+        return self._ticks * TICK
+
+    @property
+    def finished(self) -> bool:
+        return self._all_submitted and not self.manager.book.open
+
+    @property
+    def stuck(self) -> bool:
+        """Whether no order has moved on for ten minutes, beyond the longest dwell that is due."""
+        idle = self.now - self._last_news - _STUCK_SECONDS
+        orders = (ticket.order for ticket in self.manager.book.open.values())
+        return idle > 0 and all(idle > at.dwell for order in orders for at in order.locations)
+
+    def set_map(self, grid: OccupancyMap) -> None:
+        self._lattice = build_lattice(grid, LatticeOptions(self.site.robot_radius))
+        self.fleet.is_clear = lru_cache(_LEGS_REMEMBERED)(self._lattice.is_clear)
+        self.manager.set_lattice(self._lattice)
+
+    def tick(self) -> Updates:
+        self._ticks += 1
+        self.fleet.advance(TICK)
+        now, manager = self.now, self.manager
+        for name, disc in self.discs.items():
+            if name not in self.silent:
+                manager.observe(name, (disc.x, disc.y), now)
+        self._submit_orders()
+        if self._under_way and self._under_way[0] <= now:
+            manager.accept(*self._under_way[1:], now)
+            self._under_way = None
+        updates = manager.update(now, self.planner_is_up)
+        for name, path in updates.paths.items():
+            self.discs[name].follower.follow(path)
+        if request := updates.request:
+            # The answer takes as long as the planner node's would.
+            self._under_way = now + request.time_limit, request, self._plan(request)
+        if updates.statuses:
+            self._last_news = now
+        return updates
+
+    def _submit_orders(self) -> None:
+        while not self._all_submitted and len(self.manager.book.open) < _BACKLOG * len(self.names):
+            if order := next(self._orders, None):
+                self.manager.submit(order, self.now)
+            self._all_submitted = order is None
+
+    def _plan(self, request: PlanRequest) -> PlanReply:
+        options = self.fleet.options
+        step = self._lattice.cell_size / options.speed
+        return plan_locally(self._lattice, request, step, options.seed, self._pass_through)
