@@ -1,21 +1,32 @@
 """A place to run a fleet in: a map and its locations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
+from ..maps.lattice import Lattice, LatticeOptions, build_lattice
 from ..maps.occupancy import OccupancyMap
 from .orders import Location, Point
 
 
 @dataclass(frozen=True)
 class Site:
-    """Simulated robots start on the first parking spots."""
+    """Simulated robots start on the first parking spots. `options` takes `robot_radius`."""
 
     grid: OccupancyMap
     robot_radius: float
     picks: Sequence[Location]
     stations: Sequence[Location]
     parking: Sequence[Point]
+    options: LatticeOptions = field(default_factory=LatticeOptions)
+    keepout: OccupancyMap | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "options", replace(self.options, robot_radius=self.robot_radius))
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        return build_lattice(self.grid, self.options, self.keepout)
 
 
 def robot_names(count: int) -> list[str]:

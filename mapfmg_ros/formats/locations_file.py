@@ -7,7 +7,7 @@ from typing import Any
 
 from ..fleet.orders import Location, Point
 from ..fleet.site import Site
-from ..maps.lattice import Lattice, LatticeOptions, build_lattice
+from ..maps.lattice import Lattice, LatticeOptions
 from ..model.errors import InvalidInputError
 from .document import Section, load_document
 from .fields import Fields, as_number, as_pair, brief, on_line, with_lines
@@ -36,22 +36,28 @@ def read_locations(path: PathLike) -> Locations:
 
 
 def load_site(
-    map_path: PathLike, locations_path: PathLike, robot_radius: float | None = None
+    map_path: PathLike,
+    locations_path: PathLike,
+    robot_radius: float | None = None,
+    options: LatticeOptions = LatticeOptions(),  # noqa: B008 - it is frozen
+    keepout: PathLike | None = None,
 ) -> Site:
     """A Nav2 map with its locations, all of which a robot can stand at.
 
-    The radius is the one given, or else the file's, or else the default.
+    The radius is the one given, or else the file's, or else the default; never that of `options`.
     """
     grid = read_nav2_map(map_path)
+    mask = None if keepout is None else read_nav2_map(keepout)
     with within(locations_path):
         data = load_document(locations_path)
-        stated = _locations(data, None).robot_radius
+        found = _locations(data, None)
     if robot_radius is None:
-        robot_radius = DEFAULT_ROBOT_RADIUS if stated is None else stated
-    lattice = build_lattice(grid, LatticeOptions(robot_radius))
+        robot_radius = found.robot_radius or DEFAULT_ROBOT_RADIUS
+    site = Site(grid, robot_radius, found.picks, found.stations, found.parking, options, mask)
+    lattice = site.lattice
     with within(locations_path):
-        found = _locations(data, lattice)
-    return Site(grid, robot_radius, found.picks, found.stations, found.parking)
+        _locations(data, lattice)
+    return site
 
 
 def as_dwell(value: Any) -> float:

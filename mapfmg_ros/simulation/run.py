@@ -9,7 +9,7 @@ from ..fleet.plan_requests import PlanReply, PlanRequest
 from ..fleet.settings import FleetSettings
 from ..fleet.site import Site, robot_names
 from ..fleet.updates import Updates
-from ..maps.lattice import LatticeOptions, build_lattice
+from ..maps.lattice import Lattice, build_lattice
 from ..maps.occupancy import OccupancyMap
 from ..model.errors import InvalidInputError
 from .local_planner import plan_locally
@@ -47,7 +47,7 @@ class Simulation:
         self._pass_through = pass_through
         self._ticks, self._last_news = 0, 0.0
         self._under_way: tuple[float, PlanRequest, PlanReply] | None = None
-        self.set_map(site.grid)
+        self._use(site.lattice)
 
     @property
     def now(self) -> float:
@@ -65,7 +65,10 @@ class Simulation:
         return idle > 0 and all(idle > at.dwell for order in orders for at in order.locations)
 
     def set_map(self, grid: OccupancyMap) -> None:
-        self._lattice = build_lattice(grid, LatticeOptions(self.site.robot_radius))
+        self._use(build_lattice(grid, self.site.options, self.site.keepout))
+
+    def _use(self, lattice: Lattice) -> None:
+        self._lattice = lattice
         self.fleet.is_clear = lru_cache(_LEGS_REMEMBERED)(self._lattice.is_clear)
         self.manager.set_lattice(self._lattice)
 
