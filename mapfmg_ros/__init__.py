@@ -12,6 +12,7 @@ __path__ = extend_path(__path__, __name__)
 from .formats.plan_file import load_plan, save_plan
 from .formats.problem_file import load_map, load_problem
 from .model.errors import InvalidInputError
+from .model.failure import Failure, FailureCode
 from .model.plan import Plan, Progress, RobotPlan, Status, Visit
 from .model.problem import Problem
 from .model.task import Goal, Task
@@ -19,6 +20,8 @@ from .model.validator import validate
 from .solvers.solve import solve
 
 __all__ = [
+    "Failure",
+    "FailureCode",
     "Goal",
     "InvalidInputError",
     "Plan",

@@ -22,3 +22,5 @@ float64 step_duration   # seconds
 float64 cell_size       # metres
 
 RobotPlan[] robots      # in the order of the tasks
+
+Failure[] failures      # why there are no robots; message sums them up

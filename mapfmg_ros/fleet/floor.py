@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from ..maps.lattice import Lattice
-from ..maps.regions import components
 from ..model.errors import InvalidInputError
-from ..model.instance import open_candidates
+from ..model.failure import FailureCode
+from ..model.snapping import check_place, open_candidates
 from ..solvers.distances import Distances
 from .orders import Point, Ticket, describe
 
@@ -16,7 +16,7 @@ class Floor:
     def __init__(self, lattice: Lattice, obstacles: Iterable[Point]) -> None:
         self.obstacles = [point for point in obstacles if lattice.holds(point)]
         self._graph = lattice.without(self.obstacles)
-        self._regions: list[int] = components(lattice.size, self._graph.edges).tolist()
+        self._regions: list[int] = self._graph.components.tolist()
         self._distances = Distances(self._graph)
 
     def vertices_near(self, point: Point) -> list[int]:
@@ -31,11 +31,10 @@ class Floor:
         return self._regions[near[0]] if near else NOWHERE
 
     def why_unusable(self, point: Point) -> str:
-        try:
-            open_candidates(self._graph, point)
-        except InvalidInputError as error:
-            return str(error).replace("a blocked point", "a spot that a stalled robot blocks")
-        return ""
+        failure = check_place(self._graph, point)
+        if failure and failure.code is FailureCode.ON_BLOCKED_POINT:
+            return "is on a spot that a stalled robot blocks"
+        return failure.reason if failure else ""
 
     def why_not(self, ticket: Ticket, regions: set[int]) -> str:
         """Why no robot in these regions can serve what is left of an order, or nothing."""

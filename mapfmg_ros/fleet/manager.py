@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ..maps.lattice import Lattice
-from ..model.errors import listing
+from ..model.failure import Failure
 from .dispatch import assign, choose_homes, mark_blocked, review, take_back
 from .floor import Floor
 from .orders import Order, OrderBook, OrderState, Point, Ticket
@@ -99,7 +99,8 @@ class FleetManager:
         self._updates.warnings.append(f"no plan ({reply.status}): {reply.message}")
         self._timeouts += reply.status == "timeout"
         if reply.status in ("invalid", "infeasible"):
-            self._set_aside([r for r in replan.robots if repr(r.name) in reply.message], reply, now)
+            for failure in reply.failures:
+                self._set_aside(replan.at_fault(failure), failure, now)
 
     def update(self, now: float, planner_is_up: bool = True) -> Updates:
         """Call this about ten times a second."""
@@ -212,16 +213,17 @@ class FleetManager:
             self._updates.request = self._replan.request
             self.replans += 1
 
-    def _set_aside(self, named: list[Robot], reply: PlanReply, now: float) -> None:
+    def _set_aside(
+        self, culprits: list[tuple[Robot, Ticket | None]], failure: Failure, now: float
+    ) -> None:
         """The planner refuses something of these robots'. Without it the others can go on."""
-        busy = [robot for robot in named if robot.tickets]
-        for robot in busy:
-            ticket = robot.tickets[-1]
-            ticket.refusal = f"the planner refused it: {reply.message}"
-            take_back(self.book, robot, ticket, now, ticket.refusal)
-            self._unsorted.append(ticket)
-        if named and not busy:
-            named[-1].stranded = f"the planner refused {listing([r.name for r in named])}"
+        for robot, ticket in culprits:
+            if ticket in robot.tickets:
+                ticket.refusal = f"the planner refused it: {failure.message}"
+                take_back(self.book, robot, ticket, now, ticket.refusal)
+                self._unsorted.append(ticket)
+        if culprits and not any(ticket for _, ticket in culprits):
+            culprits[-1][0].stranded = f"the planner refused it: {failure.message}"
 
     def _take_updates(self) -> Updates:
         updates, self._updates = self._updates, Updates()

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from ..model.graph import is_number
-from ..model.limits import MAX_PICKS
+from ..model.limits import MAX_DWELL, MAX_PICKS
+from ..model.text import printable, show
 
 Point = tuple[float, float]
 
@@ -129,11 +130,13 @@ def _fault(order: Order) -> str:
     for index, location in enumerate(order.locations):
         if not all(map(is_number, (*location.at, location.dwell))) or location.dwell < 0:
             return f"{describe(order, index)} needs finite numbers, and a dwell of 0 or more"
+        if location.dwell > MAX_DWELL:
+            return f"{describe(order, index)} has a dwell above the limit of {MAX_DWELL:g} s"
     return ""
 
 
 def describe(order: Order, index: int) -> str:
     location = order.locations[index]
     title = "the station" if index == len(order.picks) else f"pick {index}"
-    label = f" ({location.label})" if location.label else ""
-    return f"{title}{label} at [{location.at[0]:g}, {location.at[1]:g}]"
+    label = f" ({printable(location.label)})" if location.label else ""
+    return f"{title}{label} at {show(location.at)}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.failure import Failure
 from ..model.task import Task
 from .orders import Point
 from .precedence import Precedence
@@ -33,6 +34,7 @@ class PlanReply:
     message: str = ""
     step_duration: float = 1.0
     routes: Sequence[PlannedRoute] = ()
+    failures: Sequence[Failure] = ()
 
     @property
     def found(self) -> bool:

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..model.failure import Failure
 from ..model.task import Goal, Place, Task
 from .floor import Floor
+from .orders import Ticket
 from .plan_requests import PlannedRoute, PlanReply, PlanRequest
 from .precedence import NOBODY
 from .robot import Errand, Robot, Waypoint
@@ -47,6 +49,16 @@ class Replan:
             robot.planned = deque(waypoints)
             if math.dist(waypoints[0].at, robot.held[-1].at) < _SAME_PLACE:
                 robot.held[-1].errands += robot.planned.popleft().errands
+
+    def at_fault(self, failure: Failure) -> list[tuple[Robot, Ticket | None]]:
+        """The robots that a failure is about, each with the order that it is about, if any."""
+        found = []
+        for robot, errands in zip(self.robots, self._errands, strict=True):
+            if robot.name == failure.robot or robot.name in failure.other_robots:
+                errand = None if failure.goal is None else errands[failure.goal]
+                latest = robot.tickets[-1] if robot.tickets and failure.role != "start" else None
+                found.append((robot, errand.ticket if errand else latest))
+        return found
 
     def _waypoints(self, route: PlannedRoute) -> list[Waypoint]:
         """The moves alone. Waits are dropped: the order of passing says what they were for."""

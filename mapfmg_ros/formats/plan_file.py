@@ -2,15 +2,20 @@
 
 import json
 from collections.abc import Hashable, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from ..model.errors import InvalidInputError
+from ..model.failure import Failure, FailureCode
 from ..model.plan import PLAN_VERSION, Plan, RobotPlan, Status, Visit
 from .document import load_json
 from .fields import Fields, as_list, as_number, as_text, as_whole, brief, suggest
 from .files import PathLike, within, write_whole
 
-_PLAN_KEYS = tuple(Plan(status=Status.INVALID).to_dict())
+_Member = TypeVar("_Member", Status, FailureCode)
+
+_PLAN_KEYS = (*Plan(status=Status.INVALID).to_dict(), "failures")
+_FAILURE_KEYS = (*vars(Failure(FailureCode.INVALID_INPUT)), "message")
 _ROBOT_KEYS = ("name", "cost", "path", "visits")
 _VISIT_KEYS = ("goal", "step", "at", "label")
 
@@ -34,7 +39,7 @@ def load_plan(path: PathLike) -> Plan:
             Fields({"version": data["version"]}, ("version",)).required("version", _version)
         fields = Fields(data, _PLAN_KEYS)
         return Plan(
-            status=fields.required("status", _status),
+            status=fields.required("status", partial(_member, Status)),
             message=fields.optional("message", as_text, ""),
             solver=fields.optional("solver", as_text, ""),
             cost=fields.optional("cost", as_whole, None),
@@ -43,6 +48,7 @@ def load_plan(path: PathLike) -> Plan:
             seconds=fields.optional("seconds", as_number, 0.0),
             step_duration=fields.optional("step_duration", as_number, 1.0),
             robots=fields.required("robots", _robots),
+            failures=fields.optional("failures", _failures, ()),
         )
 
 
@@ -51,11 +57,33 @@ def _version(value: Any) -> None:
         raise InvalidInputError(f"is {brief(value)}, but this release reads {PLAN_VERSION}")
 
 
-def _status(value: Any) -> Status:
-    names = [status.value for status in Status]
+def _member(kind: type[_Member], value: Any) -> _Member:
+    names = [member.value for member in kind]
     if (name := as_text(value).strip().lower()) not in names:
         raise InvalidInputError(f"cannot be {brief(value)}; {suggest(name, names)}")
-    return Status(name)
+    return kind(name)
+
+
+def _failures(value: Any) -> tuple[Failure, ...]:
+    return tuple(
+        _failure(Fields(data, _FAILURE_KEYS, f"failure {number}"))
+        for number, data in enumerate(as_list(value))
+    )
+
+
+def _failure(fields: Fields) -> Failure:
+    """Its message is there for people, and is made again from the rest."""
+    return Failure(
+        fields.required("code", partial(_member, FailureCode)),
+        robot=fields.optional("robot", as_text, ""),
+        other_robots=fields.optional("other_robots", lambda v: tuple(map(as_text, as_list(v))), ()),
+        role=fields.optional("role", as_text, ""),
+        goal=fields.optional("goal", as_whole, None),
+        label=fields.optional("label", as_text, ""),
+        place=fields.optional("place", _place, None),
+        nearest=fields.optional("nearest", _place, None),
+        detail=fields.optional("detail", as_text, ""),
+    )
 
 
 def _robots(value: Any) -> tuple[RobotPlan, ...]:

@@ -9,7 +9,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..model.components import components
 from ..model.errors import InvalidInputError
+from ..model.failure import Failure, FailureCode
 from ..model.graph import Graph, Vertices, as_point, as_points
 from ..model.task import Place
 from .clearance import MARGIN, Lengths, distances_to_segments, path_clears_mask, segment_is_clear
@@ -18,7 +20,7 @@ from .obstacles import Mask, blocked_pixels
 from .occupancy import OccupancyMap, Points
 from .options import LatticeOptions
 from .places import PlaceTable
-from .regions import FreeSpace, components
+from .regions import FreeSpace
 
 __all__ = ["Lattice", "LatticeOptions", "build_lattice"]
 
@@ -50,6 +52,10 @@ class Lattice(Graph):
         self._ys: list[float] = layout.ys.tolist()
         self._table = PlaceTable(self.positions)
         self._snapped = _SnapMemory()
+
+    @property
+    def coordinates(self) -> Points:
+        return self.positions
 
     def holds(self, point: Place) -> bool:
         """Whether this point is on the map, be it free or blocked."""
@@ -90,11 +96,12 @@ class Lattice(Graph):
             and segment_is_clear(self._blocked, eye, self._pixels[vertex], _RAY)
         ]
         if not found:
-            raise InvalidInputError(
-                f"has no vertex in sight within {tolerance:g} m (snap_tolerance): it may be too "
-                f"near a wall, or in a gap too narrow for robot_radius {self.robot_radius:g} "
+            detail = (
+                f"within {tolerance:g} m (snap_tolerance) there is none, so it may be too near a "
+                f"wall, or in a gap too narrow for robot_radius {self.robot_radius:g} "
                 f"and cell_size {self.cell_size:g}"
             )
+            raise InvalidInputError(Failure(FailureCode.NO_VERTEX_NEARBY, detail=detail))
         return found
 
     def places(self, vertices: Vertices) -> list[Place]:
@@ -111,7 +118,7 @@ class Lattice(Graph):
         exact = (np.abs(self.positions[found] - points) <= _SAME_PLACE).all(axis=1)
         return np.where(exact, found, -1).astype(np.int32)
 
-    def obstructed(self, place: Place) -> tuple[list[int], NDArray[np.bool_]]:
+    def obstructed(self, place: Place) -> tuple[list[int], Vertices]:
         """What a robot cannot use while another of its size stands at this place."""
         if self.robot_radius == 0:
             return super().obstructed(place)
@@ -119,12 +126,11 @@ class Lattice(Graph):
         reach = max(2 * self.robot_radius - MARGIN, MARGIN)
         near = self._around(self._on_map(as_point(place)), reach + 2 * self.cell_size)
         closed = near[np.hypot(*(self.positions[near] - point).T) < reach]
-        is_near = np.zeros(self.size, dtype=bool)
-        is_near[near] = True
-        cut = is_near[self.edges[:, 0]]
-        starts, ends = self.positions[self.edges[cut].T]
-        cut[cut.copy()] = distances_to_segments(point - starts, ends - starts) < reach
-        return closed.tolist(), cut
+        numbers = self._edges_from[near]
+        edges = self._layout.edges[numbers[numbers >= 0]]
+        starts, ends = self.positions[edges.T]
+        cut = distances_to_segments(point - starts, ends - starts) < reach
+        return closed.tolist(), edges[cut]
 
     def why_apart(self, first: int, second: int) -> str:
         if self._components[first] == self._components[second]:
@@ -152,6 +158,16 @@ class Lattice(Graph):
         return components(self.size, self._layout.edges)
 
     @cached_property
+    def _edges_from(self) -> Vertices:
+        """For each vertex, the numbers of the edges that are listed from it, padded with -1."""
+        first = self._layout.edges[:, 0]
+        order = np.argsort(first, kind="stable")
+        ranks = np.arange(len(first)) - np.searchsorted(first[order], first[order])
+        table = np.full((self.size, ranks.max(initial=0) + 1), -1, dtype=np.int32)
+        table[first[order], ranks] = order
+        return table
+
+    @cached_property
     def _floor(self) -> FreeSpace:
         return FreeSpace(self._blocked, _RAY)
 
@@ -174,9 +190,8 @@ class Lattice(Graph):
         if not self._is_inside(pixel):
             corners = grid.to_world([(x, y) for x in (0, grid.width) for y in (0, grid.height)])
             (x0, y0), (x1, y1) = corners.min(axis=0), corners.max(axis=0)
-            raise InvalidInputError(
-                f"is off the map, which lies within x {x0:g} to {x1:g} and y {y0:g} to {y1:g}"
-            )
+            detail = f"the map lies within x {x0:g} to {x1:g} and y {y0:g} to {y1:g}"
+            raise InvalidInputError(Failure(FailureCode.OFF_MAP, detail=detail))
         return pixel
 
     def _check_free(self, pixel: _Pair) -> None:
@@ -184,10 +199,10 @@ class Lattice(Graph):
         if not self._blocked[at]:
             return
         if self.grid.data[at] >= self.options.occupied_threshold:
-            raise InvalidInputError("is in a wall")
+            raise InvalidInputError(Failure(FailureCode.IN_WALL))
         if self.grid.data[at] < 0 and not self.options.allow_unknown:
-            raise InvalidInputError("is in unknown space, which blocks unless allow_unknown is set")
-        raise InvalidInputError("is in a keepout zone")
+            raise InvalidInputError(Failure(FailureCode.IN_UNKNOWN_SPACE))
+        raise InvalidInputError(Failure(FailureCode.IN_KEEPOUT_ZONE))
 
     def _tolerance_at(self, pixel: _Pair) -> float:
         """By default one cell: the longer side of the one that holds this pixel."""

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.components import Labels, components
 from ..model.errors import InvalidInputError
 from ..model.graph import Vertices
 from ..model.limits import MAX_VERTICES
 from .clearance import Lengths, clear_runs, run_of, segment_is_clear
 from .lines import LineChooser
 from .obstacles import Mask
-from .regions import Labels, components
 
 _MAX_CROSSINGS = 8 * MAX_VERTICES
 _MAX_LINES = 100_000

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..model.errors import InvalidInputError
-from ..model.graph import is_number, show
+from ..model.graph import is_number
 from ..model.limits import MAX_PIXELS
+from ..model.text import show
 
 Points = NDArray[np.float64]
 

@@ -1,15 +1,22 @@
-"""The one error that bad input raises."""
+"""The errors that carry failures, and the one among them that bad input raises."""
 
 from collections.abc import Sequence
 
-_SHOWN = 8
+from .failure import Failure, FailureCode, summary
 
 
-class InvalidInputError(ValueError):
-    """A file or request is wrong. The message says where and why."""
+class FailureError(Exception):
+    """Raise it with failures, or with plain text, which counts as one of invalid input."""
+
+    @property
+    def failures(self) -> Sequence[Failure]:
+        if self.args and all(isinstance(each, Failure) for each in self.args):
+            return self.args
+        return (Failure(FailureCode.INVALID_INPUT, detail=super().__str__()),)
+
+    def __str__(self) -> str:
+        return summary(self.failures)
 
 
-def listing(names: Sequence[str]) -> str:
-    """Quote names for a message, shortened so that a large fleet does not flood it."""
-    shown = ", ".join(repr(name) for name in names[:_SHOWN])
-    return shown if len(names) <= _SHOWN else f"{shown} and {len(names) - _SHOWN} more"
+class InvalidInputError(ValueError, FailureError):
+    """A file or request is wrong. The message says where and why, and `failures` lists it all."""

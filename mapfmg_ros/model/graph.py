@@ -4,6 +4,7 @@ import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from numbers import Real
@@ -12,8 +13,10 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .components import Labels, components
 from .errors import InvalidInputError
-from .limits import MAX_VERTICES
+from .failure import Failure, FailureCode
+from .limits import MAX_FAILURES, MAX_VERTICES
 from .task import Place
 
 Vertices = NDArray[np.int32]
@@ -21,6 +24,9 @@ _GraphT = TypeVar("_GraphT", bound="Graph")
 
 _FREE_CELLS = ".GS"
 _BLOCKED_CELLS = "@OTW#"
+_NO_EDGES: Vertices = np.empty((0, 2), dtype=np.int32)
+_POCKET_SHARE = 0.1  # of the largest component
+_FARTHEST = 1e100  # its square is still finite
 
 
 class Graph(ABC):
@@ -34,12 +40,13 @@ class Graph(ABC):
         self.size = size
         self.edges: Vertices = np.ascontiguousarray(edges, dtype=np.int32).reshape(-1, 2)
         self.closed: frozenset[int] = frozenset()
+        self._trees: dict[int | None, tuple[Vertices, Any]] = {}
 
     @abstractmethod
     def candidates(self, place: Place) -> list[tuple[int, float]]:
         """The vertices that may stand for a place, each with its distance, nearest first.
 
-        Raises InvalidInputError with a predicate, such as "is in a wall", when there is none.
+        Raises InvalidInputError, with a failure that names no place, when there is none.
         """
 
     @abstractmethod
@@ -50,10 +57,41 @@ class Graph(ABC):
     def vertices(self, places: Sequence[Place]) -> Vertices:
         """The inverse of `places`, with -1 for a place that is no vertex."""
 
-    def obstructed(self, place: Place) -> tuple[list[int], NDArray[np.bool_]]:
-        """The vertices, and a mask of the edges, that an obstacle at this place closes."""
-        vertex = self.candidates(place)[0][0]
-        return [vertex], (self.edges == vertex).any(axis=1)
+    @property
+    def coordinates(self) -> NDArray[np.float64] | None:
+        """Each vertex's place as a row [x, y], if places are points."""
+        return None
+
+    def obstructed(self, place: Place) -> tuple[list[int], Vertices]:
+        """The vertices that an obstacle here closes, and edges that it cuts besides theirs."""
+        return [self.candidates(place)[0][0]], _NO_EDGES
+
+    def joins(self, first: int, second: int) -> bool:
+        return bool(self.components[first] == self.components[second])
+
+    def nearest_usable(self, place: Place, start: int | None = None) -> Place | None:
+        """The nearest open vertex that can be reached from `start`, if places are points."""
+        from scipy.spatial import KDTree  # slow to import, and needed only for messages
+
+        (point,) = as_points([place])
+        if self.coordinates is None or not (np.abs(point) < _FARTHEST).all():
+            return None
+        component = None if start is None else int(self.components[start])
+        if component not in self._trees:
+            usable = self._usable(component)
+            self._trees[component] = usable, KDTree(self.coordinates[usable], balanced_tree=False)
+        usable, tree = self._trees[component]
+        return self.places(usable[[tree.query(point)[1]]])[0] if len(usable) else None
+
+    def _usable(self, component: int | None) -> Vertices:
+        """Without a component, all but pockets such as the inside of a shelf."""
+        if component is None:
+            sizes = np.bincount(self.components)[self.components]
+            mask = sizes >= _POCKET_SHARE * sizes.max(initial=0)
+        else:
+            mask = self.components == component
+        mask[list(self.closed)] = False
+        return np.flatnonzero(mask).astype(np.int32)
 
     def why_apart(self, first: int, second: int) -> str:
         """A hint at why no path joins two vertices, or nothing."""
@@ -65,26 +103,47 @@ class Graph(ABC):
 
     def without(self: _GraphT, obstacles: Sequence[Place]) -> _GraphT:
         """This graph with obstacles on it. Vertices keep their numbers."""
+        graph, failures = self.with_obstacles(obstacles)
+        if failures:
+            raise InvalidInputError(*failures)
+        return graph
+
+    def with_obstacles(self: _GraphT, obstacles: Sequence[Place]) -> tuple[_GraphT, list[Failure]]:
+        """As `without`, but an obstacle that cannot be placed is left out and reported."""
         if len(obstacles) == 0:
-            return self
-        closed, cut = set(self.closed), np.zeros(len(self.edges), dtype=bool)
+            return self, []
+        closed, cut, failures = set(self.closed), [_NO_EDGES], []
         for place in obstacles:
             try:
                 vertices, edges = self.obstructed(place)
             except InvalidInputError as error:
-                raise InvalidInputError(f"blocked point {show(place)} {error}") from None
+                failures.append(replace(error.failures[0], role="blocked", place=place))
+                continue
             closed.update(vertices)
-            cut |= edges
+            cut.append(edges)
+        is_closed = np.zeros(self.size, dtype=bool)
+        is_closed[list(closed)] = True
+        kept = ~(is_closed[self.edges[:, 0]] | is_closed[self.edges[:, 1]])
+        kept &= ~np.isin(self._codes(self.edges), self._codes(np.concatenate(cut)))
         graph = copy.copy(self)
-        graph.edges, graph.closed = self.edges[~cut], frozenset(closed)
-        graph.__dict__.pop("edge_codes", None)
-        return graph
+        graph.edges, graph.closed, graph._trees = self.edges[kept], frozenset(closed), {}
+        for cached in ("edge_codes", "components"):
+            graph.__dict__.pop(cached, None)
+        return graph, failures[:MAX_FAILURES]
+
+    @cached_property
+    def components(self) -> Labels:
+        return components(self.size, self.edges)
 
     @cached_property
     def edge_codes(self) -> NDArray[np.int64]:
         """Each edge as low * size + high, sorted."""
-        ends = np.sort(self.edges.astype(np.int64), axis=1)
-        return np.sort(ends[:, 0] * self.size + ends[:, 1])
+        return np.sort(self._codes(self.edges))
+
+    def _codes(self, edges: Vertices) -> NDArray[np.int64]:
+        first, second = edges.astype(np.int64).T
+        codes: NDArray[np.int64] = np.minimum(first, second) * self.size + np.maximum(first, second)
+        return codes
 
 
 class GridGraph(Graph):
@@ -117,16 +176,21 @@ class GridGraph(Graph):
         cells = np.frombuffer("".join(rows).encode(), dtype=np.uint8).reshape(len(rows), -1)
         return cls(np.isin(cells, list(_FREE_CELLS.encode())), robot_radius)
 
+    @cached_property
+    def coordinates(self) -> NDArray[np.float64]:
+        return np.stack([self.columns, self.rows], axis=1).astype(np.float64)
+
     def candidates(self, place: Place) -> list[tuple[int, float]]:
         column, row = as_point(place)
         if not (column.is_integer() and row.is_integer()):
             raise InvalidInputError("is not a cell: on a grid, give a whole column and row")
         height, width = self.index.shape
         if not (0 <= column < width and 0 <= row < height):
-            raise InvalidInputError(f"is off the map, which has {width} x {height} cells")
+            detail = f"the map has {width} x {height} cells"
+            raise InvalidInputError(Failure(FailureCode.OFF_MAP, detail=detail))
         vertex = int(self.index[int(row), int(column)])
         if vertex < 0:
-            raise InvalidInputError("is in a wall")
+            raise InvalidInputError(Failure(FailureCode.IN_WALL))
         return [(vertex, 0.0)]
 
     def places(self, vertices: Vertices) -> list[Place]:
@@ -161,7 +225,9 @@ class NetworkGraph(Graph):
     def candidates(self, place: Place) -> list[tuple[int, float]]:
         vertex = self._find(place)
         if vertex < 0:
-            raise InvalidInputError("is not a node of the graph")
+            raise InvalidInputError(
+                Failure(FailureCode.OFF_MAP, detail="it is not a node of the graph")
+            )
         return [(vertex, 0.0)]
 
     def places(self, vertices: Vertices) -> list[Place]:
@@ -196,11 +262,3 @@ def as_points(places: Sequence[Any]) -> NDArray[np.float64]:
     except (TypeError, ValueError, OverflowError):
         pass
     return np.full((len(places), 2), np.nan)
-
-
-def show(place: object) -> str:
-    """A place as it reads in a message."""
-    if isinstance(place, list | tuple | np.ndarray):
-        parts = (f"{part:g}" if isinstance(part, float) else str(part) for part in place)
-        return f"[{', '.join(parts)}]"
-    return repr(place)

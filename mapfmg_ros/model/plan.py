@@ -3,8 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
+from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
+from .failure import Failure, summary
+from .graph import is_number
 from .task import Place
 
 PLAN_VERSION = 1
@@ -43,7 +48,10 @@ class RobotPlan:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """Costs are in steps. Without a plan `cost` and `makespan` are None and `robots` is empty."""
+    """Costs are in steps. Without a plan `cost` and `makespan` are None and `robots` is empty.
+
+    `failures` then says why, and `message` sums them up.
+    """
 
     status: Status
     message: str = ""
@@ -54,6 +62,7 @@ class Plan:
     seconds: float = 0.0
     step_duration: float = 1.0
     robots: Sequence[RobotPlan] = ()
+    failures: Sequence[Failure] = ()
 
     @property
     def found(self) -> bool:
@@ -72,6 +81,7 @@ class Plan:
             "makespan": self.makespan,
             "seconds": self.seconds,
             "step_duration": self.step_duration,
+            **({"failures": list(map(_failure_to_dict, self.failures))} if self.failures else {}),
             "robots": [_robot_to_dict(robot) for robot in self.robots],
         }
 
@@ -83,6 +93,40 @@ class Progress:
     cost: int | None
     lower_bound: int
     seconds: float
+
+
+def failed_plan(status: Status, failures: Sequence[Failure], lower_bound: int = 0) -> Plan:
+    return Plan(
+        status=status, message=summary(failures), failures=tuple(failures), lower_bound=lower_bound
+    )
+
+
+def _failure_to_dict(failure: Failure) -> dict[str, Any]:
+    """Without the fields that do not apply."""
+    fields = {
+        "code": failure.code.value,
+        "robot": failure.robot,
+        "other_robots": list(failure.other_robots),
+        "role": failure.role,
+        "goal": failure.goal,
+        "label": str(failure.label),
+        "place": _storable(failure.place),
+        "nearest": _storable(failure.nearest),
+        "detail": failure.detail,
+        "message": failure.message,
+    }
+    return {key: value for key, value in fields.items() if value not in (None, "", [])}
+
+
+def _storable(place: object) -> Any:
+    """A place at fault may be anything at all. What JSON cannot hold is kept as text."""
+    if place is None or type(place) in (str, int):
+        return place
+    if isinstance(place, list | tuple | np.ndarray):
+        return [_storable(part) for part in place]
+    if isinstance(place, Real) and is_number(place):
+        return int(place) if isinstance(place, Integral) else float(place)
+    return str(place)
 
 
 def _plain(place: Place) -> Any:

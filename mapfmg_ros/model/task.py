@@ -29,3 +29,11 @@ class Task:
     dwell: float = 0.0
     ordered: bool = False
     finish: Place = "anywhere"
+
+
+def goals_of(task: Task) -> tuple[Goal, ...]:
+    return tuple(goal if isinstance(goal, Goal) else Goal(goal) for goal in task.goals)
+
+
+def has_finish_place(task: Task) -> bool:
+    return not (isinstance(task.finish, str) and task.finish in FINISH_RULES)

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InvalidInputError
-from .graph import Vertices, show
+from .graph import Vertices
 from .instance import Instance, Job, describe_goal, resolve
 from .plan import Plan, RobotPlan, Status
 from .problem import Problem
+from .text import show
 
 _MOST_FAULTS = 20
 
@@ -20,7 +21,7 @@ def validate(problem: Problem, plan: Plan) -> list[str]:
     try:
         instance = resolve(problem)
     except InvalidInputError as error:
-        return [f"the problem is invalid: {error}"]
+        return [f"the problem is invalid: {each.message}" for each in error.failures[:_MOST_FAULTS]]
     if plan.found and plan.step_duration != problem.step_duration:
         return [f"a step lasts {plan.step_duration:g} s, not {problem.step_duration:g} s"]
     return find_faults(instance, plan)

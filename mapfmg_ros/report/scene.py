@@ -14,7 +14,7 @@ from ..formats.run_file import compact_map
 from ..formats.run_reader import Run, as_trace
 from ..maps.lattice import Lattice
 from ..maps.occupancy import OCCUPIED, OccupancyMap, Points
-from ..maps.regions import components
+from ..model.components import components
 from ..model.errors import InvalidInputError
 from ..model.graph import GridGraph, as_point
 from ..model.instance import resolve

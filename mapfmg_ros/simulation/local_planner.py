@@ -37,7 +37,7 @@ def plan_locally(
     routes = []
     for plan in plans:
         if not plan.found:
-            return PlanReply(plan.status.value, plan.message)
+            return PlanReply(plan.status.value, plan.message, failures=plan.failures)
         orders = precedences([lattice.vertices(robot.path) for robot in plan.robots])
         routes += [
             PlannedRoute(as_points(robot.path), order, [(v.goal, v.step) for v in robot.visits])

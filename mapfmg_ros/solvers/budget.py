@@ -5,6 +5,8 @@ import time
 from pathlib import Path
 from typing import Protocol
 
+from ..model.failure import Failure, FailureCode
+
 MEGABYTE = 1e6
 _MEMORY_CHECK_SECONDS = 0.02
 
@@ -15,6 +17,10 @@ class Flag(Protocol):
 
 class OutOfBudgetError(Exception):
     """The search must stop. The message says why."""
+
+    def __init__(self, message: str, code: FailureCode = FailureCode.MEMORY_LIMIT) -> None:
+        super().__init__(message)
+        self.failure = Failure(code, detail=message)
 
 
 class Budget:
@@ -45,9 +51,11 @@ class Budget:
     def check(self) -> None:
         elapsed = self.elapsed
         if elapsed >= self.time_limit - self.reserve:
-            raise OutOfBudgetError(f"the time limit of {self.time_limit:g} s was reached")
+            raise OutOfBudgetError(
+                f"the time limit of {self.time_limit:g} s was reached", FailureCode.TIME_LIMIT
+            )
         if self._cancel is not None and self._cancel.is_set():
-            raise OutOfBudgetError("the search was cancelled")
+            raise OutOfBudgetError("the search was cancelled", FailureCode.CANCELLED)
         if elapsed >= self._next_memory_check:
             self._next_memory_check = elapsed + _MEMORY_CHECK_SECONDS
             # A tenth is kept back, since a growing table doubles between two checks.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._kernels import JointSearch
-from ..model.errors import listing
+from ..model.failure import Failure, FailureCode
 from .search import Search
 from .tours import InfeasibleError
 
@@ -35,5 +35,6 @@ def joint_search(search: Search) -> Iterator[None]:
 
 
 def exhausted(search: Search) -> InfeasibleError:
-    names = listing([job.name for job in search.instance.jobs])
-    return InfeasibleError(f"robots {names} cannot get past each other: every way was tried")
+    first, *others = (job.name for job in search.instance.jobs)
+    code, detail = FailureCode.CANNOT_PASS, "every way was tried"
+    return InfeasibleError(Failure(code, robot=first, other_robots=tuple(others), detail=detail))

@@ -6,10 +6,11 @@ from numbers import Integral
 
 from .._kernels import CapacityError
 from ..model.errors import InvalidInputError
+from ..model.failure import Failure, FailureCode
 from ..model.graph import is_number
 from ..model.instance import resolve
 from ..model.limits import MAX_TIME_LIMIT
-from ..model.plan import Plan, Progress, Status
+from ..model.plan import Plan, Progress, Status, failed_plan
 from ..model.problem import Problem
 from ..model.validator import find_faults
 from .anytime import anytime
@@ -52,7 +53,7 @@ def solve(
         plan = solve_with(_SOLVERS[solver], problem, budget, options, on_progress)
     else:
         message = f"there is no solver {solver!r}; choose {', '.join(SOLVERS)}"
-        plan = Plan(status=Status.INVALID, message=message)
+        plan = failed_plan(Status.INVALID, InvalidInputError(message).failures)
     return replace(plan, solver=str(solver))
 
 
@@ -67,13 +68,14 @@ def solve_with(
         _check_options(budget, options)
         plan = _run(solver, Search(resolve(problem, budget.check), budget, options), on_progress)
     except InvalidInputError as error:
-        plan = Plan(status=Status.INVALID, message=str(error))
+        plan = failed_plan(Status.INVALID, error.failures)
     except InfeasibleError as error:
-        plan = Plan(status=Status.INFEASIBLE, message=str(error))
+        plan = failed_plan(Status.INFEASIBLE, error.failures)
     except CapacityError as error:
-        plan = Plan(status=Status.INVALID, message=f"the problem is past a limit: {error}")
+        detail = f"the problem is past a limit: {error}"
+        plan = failed_plan(Status.INVALID, [Failure(FailureCode.INVALID_INPUT, detail=detail)])
     except OutOfBudgetError as error:
-        plan = Plan(status=Status.TIMEOUT, message=f"no plan was found: {error}")
+        plan = failed_plan(Status.TIMEOUT, [error.failure])
     step_duration = problem.step_duration if is_number(problem.step_duration) else 1.0
     return replace(plan, seconds=budget.elapsed, step_duration=step_duration)
 
@@ -97,7 +99,7 @@ def _check_options(budget: Budget, options: SolverOptions) -> None:
 
 
 def _run(solver: Solver, search: Search, on_progress: Callable[[Progress], None] | None) -> Plan:
-    budget, next_report, why_stopped = search.budget, 0.0, ""
+    budget, next_report, stop = search.budget, 0.0, Failure(FailureCode.TIME_LIMIT)
     try:
         for _ in () if search.settled else solver(search):
             if search.settled:
@@ -106,14 +108,15 @@ def _run(solver: Solver, search: Search, on_progress: Callable[[Progress], None]
             if on_progress and budget.elapsed >= next_report:
                 next_report = budget.elapsed + _PROGRESS_SECONDS
                 on_progress(Progress(search.cost, search.lower_bound, budget.elapsed))
-    except (OutOfBudgetError, CapacityError) as error:
-        why_stopped = str(error)
+    except OutOfBudgetError as error:
+        stop = error.failure
+    except CapacityError as error:
+        stop = Failure(FailureCode.MEMORY_LIMIT, detail=str(error))
     except MemoryError:
-        why_stopped = "the machine ran out of memory"
+        stop = Failure(FailureCode.MEMORY_LIMIT, detail="the machine ran out of memory")
     if search.cost is None:
-        message = f"no plan was found: {why_stopped}"
-        return Plan(status=Status.TIMEOUT, message=message, lower_bound=search.lower_bound)
-    plan = _checked_plan(search, why_stopped)
+        return failed_plan(Status.TIMEOUT, [stop], search.lower_bound)
+    plan = _checked_plan(search, stop.detail)
     if on_progress:
         on_progress(Progress(plan.cost, plan.lower_bound, budget.elapsed))
     return plan

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from .._kernels import UNREACHABLE, Field, Roadmap, Tour
-from ..model.errors import listing
-from ..model.graph import show
-from ..model.instance import Instance, Job, describe_goal
+from ..model.diagnosis import bad_places
+from ..model.errors import FailureError
+from ..model.failure import Failure, FailureCode
+from ..model.instance import Instance, Job
 from .budget import MEGABYTE, Budget
 
 _LARGEST_TABLE = 16  # goals in one stage
@@ -18,8 +19,8 @@ _SECONDS_PER_ENTRY = 5e-9
 _BYTES_PER_ENTRY = 4
 
 
-class InfeasibleError(Exception):
-    """There is no plan. The message is the proof."""
+class InfeasibleError(FailureError):
+    """It is proven that there is no plan."""
 
 
 def table_limit(jobs: Sequence[Job], budget: Budget) -> int:
@@ -41,20 +42,10 @@ def build_tour(roadmap: Roadmap, fields: Mapping[int, Field], job: Job, limit: i
 
 
 def check_reachable(instance: Instance, fields: Mapping[int, Field]) -> None:
-    graph = instance.graph
     for job in instance.jobs:
-        goals = {stop.vertex: stop.goals[0] for stop in job.stops}
-        for vertex in (*goals, *job.ends):
-            if fields[vertex].steps_from(job.start) == UNREACHABLE:
-                what = (
-                    describe_goal(job, goals[vertex])
-                    if vertex in goals
-                    else f"robot {job.name!r}: finish {show(graph.places(np.array([vertex]))[0])}"
-                )
-                hint = graph.why_apart(job.start, vertex)
-                raise InfeasibleError(
-                    f"{what} cannot be reached from its start" + (f": {hint}" if hint else "")
-                )
+        targets = (*(stop.vertex for stop in job.stops), *job.ends)
+        if any(fields[vertex].steps_from(job.start) == UNREACHABLE for vertex in targets):
+            raise InfeasibleError(*bad_places(instance.graph, instance.tasks))
 
 
 def check_distinct_finishes(instance: Instance) -> None:
@@ -64,11 +55,17 @@ def check_distinct_finishes(instance: Instance) -> None:
         taken.add(next((end for end in job.ends if end not in taken), job.ends[0]))
     if len(taken) < len(jobs) and (rivals := _rivals_for_finishes(jobs, instance.graph.size)):
         ends = np.array(sorted({end for job in rivals for end in job.ends}))
-        where = f"at {show(instance.graph.places(ends)[0])}"
-        raise InfeasibleError(
-            f"robots {listing([job.name for job in rivals])} cannot all finish "
-            + (where if len(ends) == 1 else f"on the same {len(ends)} vertices")
+        failure = Failure(
+            FailureCode.SHARED_FINISH,
+            robot=rivals[0].name,
+            other_robots=tuple(job.name for job in rivals[1:]),
+            role="finish",
+            place=instance.graph.places(ends)[0],
+            detail="they share one vertex"
+            if len(ends) == 1
+            else f"they share {len(ends)} vertices",
         )
+        raise InfeasibleError(failure, *bad_places(instance.graph, instance.tasks))
 
 
 def _rivals_for_finishes(jobs: list[Job], size: int) -> list[Job]:

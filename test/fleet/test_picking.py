@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mapfmg_ros import Failure, FailureCode
 from mapfmg_ros.fleet.manager import FleetManager
 from mapfmg_ros.fleet.orders import Location, Order, OrderState
 from mapfmg_ros.fleet.plan_requests import PlanReply
@@ -142,14 +143,29 @@ def test_an_order_that_cannot_be_done_is_reported_and_the_rest_go_on():
     bad = [
         Order("wall", (Location((0.1, 0.1), label="bin"),), site.stations[0]),
         Order("nan", (Location((math.nan, 1.0)),), site.stations[0]),
-        Order("slow", (replace(site.picks[0], dwell=1e9),), site.stations[0]),
+        Order("slow", (replace(site.picks[0], dwell=3601),), site.stations[0]),
+        Order("slower", (replace(site.picks[0], dwell=3600),) * 3, site.stations[0]),
     ]
     run = Run(3, bad + good, site).go()
     assert set(run.ended(DONE)) == {order.id for order in good}
     reasons = {s.id: s.message for s in run.statuses if s.state is FAILED}
-    assert reasons["wall"] == "pick 0 (bin) at [0.1, 0.1] is in a wall"
+    assert reasons["wall"].startswith("pick 0 (bin) at [0.1, 0.1] is in a wall; the nearest")
     assert "finite" in reasons["nan"]
-    assert "dwells" in reasons["slow"]
+    assert "limit of 3600 s" in reasons["slow"]
+    assert "dwells" in reasons["slower"]
+
+
+def test_a_refusal_costs_only_the_order_that_it_is_about():
+    site = generated_site(2)
+    manager = FleetManager(["a", "b"], FleetSettings())
+    manager.set_lattice(build_lattice(site.grid, LatticeOptions(0.25)))
+    for name, spot in zip("ab", site.parking, strict=True):
+        manager.observe(name, spot, 0)
+        manager.submit(Order(f"for {name}", (), Location(spot)), 0)
+    failure = Failure(FailureCode.IN_WALL, robot="b", role="goal", goal=0, label="near 'a'")
+    reply = PlanReply("invalid", failure.message, failures=[failure])
+    manager.accept(manager.update(0).request, reply, 0)
+    assert [ticket.robot for ticket in manager.book.open.values()] == ["a", ""]
 
 
 def test_a_blocked_order_goes_on_when_the_map_opens():

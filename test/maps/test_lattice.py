@@ -212,7 +212,8 @@ def test_a_standing_robot_closes_what_would_touch_it():
     lattice, point = build_lattice(OccupancyMap(floor(), 0.05), ROBOT), (2.3, 2.1)
     closed, cut = lattice.obstructed(point)
     assert closed == [v for v, at in enumerate(lattice.positions) if math.dist(at, point) < 0.5]
-    for ends, is_cut in zip(lattice.positions[lattice.edges], cut, strict=True):
+    for edge, ends in zip(lattice.edges.tolist(), lattice.positions[lattice.edges], strict=True):
+        is_cut = edge in cut.tolist()
         assert is_cut == (np.linalg.norm(np.linspace(*ends, 99) - point, axis=1).min() < 0.5)
 
 

@@ -82,7 +82,7 @@ BAD_REQUESTS = {
     "start in a wall": ([task("a", (5, 4))], {}, INVALID, "robot 'a': start"),
     "goal off the map": ([task("a", (1, 1), (2, 2), (50, 1))], {}, INVALID, "'a': goal 1"),
     "goal walled off": ([task("a", (1, 1), (9, 7))], {}, INFEASIBLE, "'a': goal 0"),
-    "one name": ([task("a", (1, 1)), task("a", (3, 3))], {}, INVALID, "named 'a'"),
+    "one name": ([task("a", (1, 1)), task("a", (3, 3))], {}, INVALID, "'a': more than one robot"),
     "one finish": ([parked("a", (1, 1)), parked("b", (3, 3))], {}, INFEASIBLE, "'b'"),
     "name with a space": ([task("a b", (1, 1))], {}, INVALID, "'a b'"),
     "name that is a number": ([task("7", (1, 1))], {}, INVALID, "'7'"),
@@ -107,6 +107,7 @@ def test_a_bad_request_is_explained_and_the_node_goes_on(client, case):
     plan = client.call(tasks, **fields)
     assert (plan.status, plan.robots) == (status, [])
     assert words in plan.message
+    assert any(words in failure.message for failure in plan.failures)
     assert client.call(crossing()).status == FleetPlan.OPTIMAL
 
 

@@ -35,8 +35,8 @@ def crowd():
         ([Task("a", (0, 0), [(1, 0)], dwell=1e300)], "more than 10000 steps"),
         ([Task("a", (0, 0), [(1, 0)] * 65)], "has 65 goals; the limit is 64"),
         ([Task("a", (0, 0), finish="home")], "robot 'a': finish 'home' is not a point"),
-        ([Task("a", (0, 0)), Task("a", (1, 0))], "more than one robot is named 'a'"),
-        ([Task("a", (0, 0)), Task("b", (0, 0))], "'a' and 'b' both start at [0, 0]"),
+        ([Task("a", (0, 0)), Task("a", (1, 0))], "robot 'a': more than one robot has this name"),
+        ([Task("a", (0, 0)), Task("b", (0, 0))], "robots 'a', 'b' start too close together"),
     ],
 )
 def test_a_wrong_request_is_invalid(tasks, message):
@@ -61,11 +61,11 @@ def test_a_wrong_option_is_invalid(option):
         ([Task("a", (0, 0), finish=(4, 1))], "finish [4, 1] cannot be reached"),
         (
             [Task("a", (0, 0), finish="start"), Task("b", (1, 0), finish=(0, 0))],
-            "robots 'a', 'b' cannot all finish at [0, 0]",
+            "robots 'a', 'b' cannot all finish: they share one vertex (at [0, 0])",
         ),
         (
             [Task(n, (x, 0), [(0, 1), (1, 1)], finish="goal") for x, n in enumerate("abc")],
-            "robots 'a', 'b', 'c' cannot all finish on the same 2 vertices",
+            "robots 'a', 'b', 'c' cannot all finish: they share 2 vertices",
         ),
     ],
 )

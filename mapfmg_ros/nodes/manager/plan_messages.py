@@ -11,6 +11,7 @@ from ...fleet.plan_requests import PlannedRoute, PlanReply, PlanRequest
 from ...fleet.precedence import Precedence
 from ...model.graph import as_point
 from ...model.task import Goal, Place, Task
+from ..common.failure_messages import read_failure
 
 _PLAN_STATUSES = {
     getattr(msg.FleetPlan, status.upper()): status
@@ -37,7 +38,8 @@ def read_reply(plan: msg.FleetPlan) -> PlanReply:
         for robot in plan.robots
     ]
     status = _PLAN_STATUSES.get(plan.status, "failed")
-    return PlanReply(status, plan.message, plan.step_duration, routes)
+    failures = [read_failure(each) for each in plan.failures]
+    return PlanReply(status, plan.message, plan.step_duration, routes, failures)
 
 
 def _point(place: Place) -> PointMessage:

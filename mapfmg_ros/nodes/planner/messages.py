@@ -10,8 +10,10 @@ from std_msgs.msg import Header
 from mapfmg_ros import msg
 
 from ...model.errors import InvalidInputError
+from ...model.failure import Failure, FailureCode
 from ...model.limits import MAX_ROBOTS
 from ...model.task import Goal, Place, Task
+from ..common.failure_messages import failure_message
 from ..common.robot_names import check_name
 from .worker_protocol import Outcome, RobotPath
 
@@ -42,6 +44,7 @@ def plan_message(outcome: Outcome, request_id: str, header: Header) -> msg.Fleet
         step_duration=float(outcome.step_duration),
         cell_size=float(outcome.cell_size),
         robots=[_robot_message(route) for route in outcome.routes],
+        failures=[failure_message(failure) for failure in outcome.failures],
     )
 
 
@@ -67,15 +70,18 @@ def _finish(message: msg.Task) -> Place:
     if message.finish == msg.Task.FINISH_POINT:
         return point
     if message.finish not in _FINISH_RULES:
-        raise InvalidInputError(
-            f"robot {message.name!r}: finish is {message.finish}; it must be 0 (anywhere), "
-            "1 (goal), 2 (start) or 3 (finish_point)"
+        raise _refusal(
+            message,
+            f"finish is {message.finish}; it must be 0 (anywhere), "
+            "1 (goal), 2 (start) or 3 (finish_point)",
         )
     if point != (0.0, 0.0):
-        raise InvalidInputError(
-            f"robot {message.name!r}: finish_point is given, so finish must be 3 (FINISH_POINT)"
-        )
+        raise _refusal(message, "finish_point is given, so finish must be 3 (FINISH_POINT)")
     return _FINISH_RULES[message.finish]
+
+
+def _refusal(task: msg.Task, detail: str) -> InvalidInputError:
+    return InvalidInputError(Failure(FailureCode.INVALID_INPUT, robot=task.name, detail=detail))
 
 
 def _packed(code: str, values: NDArray[Any]) -> "array[Any]":

@@ -4,7 +4,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -16,9 +16,11 @@ from mapfmg_ros.msg import FleetPlan
 from ...maps.clearance import path_clears_mask
 from ...maps.lattice import LatticeOptions
 from ...maps.obstacles import blocked_pixels
-from ...model.errors import InvalidInputError, listing
+from ...model.errors import InvalidInputError
+from ...model.failure import Failure, FailureCode
 from ...model.limits import MAX_TIME_LIMIT
 from ...model.plan import Progress
+from ...model.text import listing
 from ...solvers.solve import SOLVERS
 from ..common.grids import MapFeed, is_empty, read_world, same_frame
 from ..common.parameters import lattice_options
@@ -27,7 +29,7 @@ from ..common.world import World
 from .messages import plan_message, read_tasks
 from .parameters import SETTINGS, read_settings
 from .worker_pool import WorkerPool
-from .worker_protocol import Outcome, WorkerRequest
+from .worker_protocol import Outcome, WorkerRequest, failed, planner_error
 
 _PARAMETER_GAP = -1.0  # the default of a request's max_gap, since 0 is a gap that can be asked for
 
@@ -64,15 +66,16 @@ class RequestHandler:
         self.open_calls += 1
         try:
             if may_refuse and self.open_calls > limit:
-                busy = f"the planner is busy: {limit} requests are open (max_requests); ask again"
-                answer = Answer(call.request.id, Outcome("failed", busy))
+                detail = f"{limit} requests are open (max_requests); ask again"
+                busy = Failure(FailureCode.PLANNER_BUSY, detail=detail)
+                answer = Answer(call.request.id, failed("failed", busy))
             else:
                 answer = await self._plan(call)
         except InvalidInputError as error:
-            answer = Answer(call.request.id, Outcome("invalid", str(error)))
+            answer = Answer(call.request.id, failed("invalid", *error.failures))
         except Exception as error:
             self._node.get_logger().error(traceback.format_exc())
-            answer = Answer(call.request.id, Outcome("failed", f"the planner failed: {error!r}"))
+            answer = Answer(call.request.id, planner_error(repr(error)))
         self.open_calls -= 1
         self.answered += 1
         self.last = answer.outcome
@@ -88,7 +91,8 @@ class RequestHandler:
                 check = partial(_check_routes, answer, answer.world.frame, world)
                 await in_thread(self._node.executor, check)
         except InvalidInputError as error:
-            outcome = Outcome("withdrawn", f"the map changed: {error}")
+            changes = (replace(each, code=FailureCode.MAP_CHANGED) for each in error.failures)
+            outcome = failed("withdrawn", *changes)
             return Answer(answer.request_id, outcome, answer.world)
         return Answer(answer.request_id, answer.outcome, world, answer.options)
 
@@ -166,4 +170,5 @@ def _check_routes(answer: Answer, frame: str, world: World) -> None:
         if not path_clears_mask(world.grid, mask, answer.options.robot_radius, route.points)
     ]
     if blocked:
-        raise InvalidInputError(f"it blocks the path of {listing(blocked)}")
+        code, detail = FailureCode.MAP_CHANGED, "its path is now blocked"
+        raise InvalidInputError(*(Failure(code, robot=name, detail=detail) for name in blocked))

@@ -10,9 +10,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
 
+from ...model.failure import FailureCode
 from ...model.plan import Progress
 from ..common.world import World
-from .worker_protocol import Outcome, Signal, WorkerRequest
+from .worker_protocol import CANCELLED, Outcome, Signal, WorkerRequest, planner_error, timed_out
 
 POLL = 0.02  # seconds between looks at a deadline or a cancel
 _START_LIMIT = 60.0
@@ -76,10 +77,12 @@ class Worker:
         except (EOFError, OSError):
             self.kill()
             code = self._process.returncode
-            return Outcome("failed", f"the search process died with exit code {code}; ask again")
+            return planner_error(f"the search process died with exit code {code}; ask again")
         if not self._searching:
-            return Outcome("timeout", "the map's lattice is still being built; ask again")
-        return Outcome("timeout", "cancelled" if stopping else "no plan within the time limit")
+            detail = "the map's lattice is still being built; ask again"
+            return timed_out(FailureCode.PLANNER_BUSY, detail)
+        late = timed_out(FailureCode.TIME_LIMIT, "the time limit was reached")
+        return CANCELLED if stopping else late
 
     def recover(self, world: World) -> bool:
         """Let an overdue lattice be finished, or a large map could never be planned on."""

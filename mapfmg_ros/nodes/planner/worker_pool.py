@@ -6,10 +6,11 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ...model.failure import FailureCode
 from ...model.plan import Progress
 from ..common.world import World
 from .worker import POLL, Worker
-from .worker_protocol import Outcome, WorkerRequest
+from .worker_protocol import CANCELLED, Outcome, WorkerRequest, planner_error, timed_out
 
 _RESTART_PAUSE = 1.0
 
@@ -42,9 +43,9 @@ class WorkerPool:
         worker = self._take_turn(job, cancel)
         if worker is None:
             if self._closed:
-                return Outcome("failed", "the planner is shutting down")
-            busy = "the planner was busy with other requests for the whole time limit"
-            return Outcome("timeout", "cancelled" if cancel.is_set() else busy)
+                return planner_error("it is shutting down")
+            busy = "other requests took the whole time limit"
+            return CANCELLED if cancel.is_set() else timed_out(FailureCode.PLANNER_BUSY, busy)
         has_plan = False
 
         def note(progress: Progress) -> None:

@@ -17,7 +17,7 @@ from ...model.plan import Plan, Progress
 from ...model.problem import Problem
 from ...solvers.solve import solve
 from ..common.world import World
-from .worker_protocol import Outcome, RobotPath, Signal, WorkerRequest
+from .worker_protocol import Outcome, RobotPath, Signal, WorkerRequest, failed
 
 _LATTICES_KEPT = 2  # so that a request with its own map does not push out the node's
 _PRELOADED = ("pysat.solvers", "pysat.card")  # or the first request would pay for them
@@ -43,7 +43,7 @@ class WorkerProcess:
             try:
                 self._send(self._answer(self._inbox.get()))
             except InvalidInputError as error:
-                self._send(Outcome("invalid", str(error)))
+                self._send(failed("invalid", *error.failures))
 
     def _listen(self) -> None:
         with suppress(EOFError, OSError):
@@ -116,6 +116,7 @@ def _outcome(plan: Plan, lattice: Lattice) -> Outcome:
         seconds=plan.seconds,
         step_duration=plan.step_duration,
         cell_size=lattice.cell_size,
+        failures=plan.failures,
         routes=[
             RobotPath(
                 robot.name, robot.cost, lattice.positions.take(path, axis=0), order, robot.visits

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...fleet.precedence import Precedence
 from ...maps.lattice import LatticeOptions
+from ...model.failure import Failure, FailureCode, summary
 from ...model.plan import Visit
 from ...model.task import Place, Task
 
@@ -62,7 +63,23 @@ class Outcome:
     step_duration: float = 0.0
     cell_size: float = 0.0
     routes: Sequence[RobotPath] = ()
+    failures: Sequence[Failure] = ()
 
     @property
     def found(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+
+def failed(status: str, *failures: Failure) -> Outcome:
+    return Outcome(status, summary(failures), failures=failures)
+
+
+def planner_error(detail: str) -> Outcome:
+    return failed("failed", Failure(FailureCode.PLANNER_ERROR, detail=detail))
+
+
+def timed_out(code: FailureCode, detail: str) -> Outcome:
+    return failed("timeout", Failure(code, detail=detail))
+
+
+CANCELLED = timed_out(FailureCode.CANCELLED, "the search was cancelled")

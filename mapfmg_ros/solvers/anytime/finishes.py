@@ -8,7 +8,8 @@ from collections.abc import Generator, Sequence
 from dataclasses import replace
 
 from ..._kernels import Tour
-from ...model.instance import Job, cheapest_distinct
+from ...model.instance import Job
+from ...model.snapping import cheapest_distinct
 from ..search import Search
 from ..tours import build_tour
 

@@ -12,6 +12,7 @@ from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any, Protocol
 
+from ...model.failure import FailureCode
 from ..budget import Budget, OutOfBudgetError
 
 _INTERRUPTIBLE = ("glucose42", "glucose4", "glucose3", "minisat22")
@@ -99,7 +100,8 @@ class _ChildSat:
                 self._budget.check()
             return self._pipe.recv()
         except (EOFError, OSError):
-            raise OutOfBudgetError("the SAT solver's process ended unexpectedly") from None
+            detail = "the SAT solver's process ended unexpectedly"
+            raise OutOfBudgetError(detail, FailureCode.PLANNER_ERROR) from None
 
     def add(self, clauses: list[Clause]) -> None:
         self._ask("add", clauses)

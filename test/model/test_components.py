@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from mapfmg_ros.maps.regions import components
+from mapfmg_ros.model.components import components
 
 
 @pytest.mark.parametrize("edges", [0, 100, 200, 600])

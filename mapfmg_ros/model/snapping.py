@@ -1,0 +1,78 @@
+"""From the user's places to vertices, with a failure for each place that has none."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .errors import InvalidInputError
+from .failure import Failure, FailureCode
+from .graph import Graph
+from .task import Place, Task
+
+Candidates = list[tuple[int, float]]
+
+
+def open_candidates(graph: Graph, place: Place) -> Candidates:
+    found = [option for option in graph.candidates(place) if option[0] not in graph.closed]
+    if not found:
+        raise InvalidInputError(Failure(FailureCode.ON_BLOCKED_POINT))
+    return found
+
+
+def check_place(graph: Graph, place: Place, start: int | None = None) -> Failure | None:
+    """Why no robot can use this place, or None. With `start`, why one that starts there cannot."""
+    try:
+        vertex = open_candidates(graph, place)[0][0]
+    except InvalidInputError as error:
+        failure = error.failures[0]
+    else:
+        if start is None or graph.joins(start, vertex):
+            return None
+        failure = Failure(FailureCode.UNREACHABLE, detail=graph.why_apart(start, vertex))
+    return replace(failure, place=place, nearest=graph.nearest_usable(place, start))
+
+
+def distinct_starts(graph: Graph, tasks: Sequence[Task], options: list[Candidates]) -> list[int]:
+    """A vertex of its own for each robot, out of its options."""
+    nearest = [found[0][0] for found in options]
+    if len(set(nearest)) == len(nearest):
+        return nearest
+    if twins := _shared_starts(tasks, [tuple(found) for found in options]):
+        raise InvalidInputError(*twins)
+    try:
+        # Squares keep the robots' ways onto the lattice from crossing.
+        squares = [[(vertex, far**2) for vertex, far in found] for found in options]
+        return cheapest_distinct(squares, graph.size)
+    except ValueError:
+        raise InvalidInputError(*_shared_starts(tasks, nearest)) from None
+
+
+def cheapest_distinct(options: list[Candidates], size: int) -> list[int]:
+    """One of each list's (vertex, cost), all different, at the least cost; or ValueError."""
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+    robots = [robot for robot, found in enumerate(options) for _ in found]
+    vertices, prices = zip(*(option for found in options for option in found), strict=True)
+    shape = (len(options), max(size, len(options)))
+    costs = csr_matrix((1 + np.array(prices), (robots, vertices)), shape=shape)
+    return [int(vertex) for vertex in min_weight_full_bipartite_matching(costs)[1]]
+
+
+def _shared_starts(tasks: Sequence[Task], keys: Sequence[object]) -> list[Failure]:
+    groups = defaultdict(list)
+    for task, key in zip(tasks, keys, strict=True):
+        groups[key].append(task)
+    return [
+        Failure(
+            FailureCode.SHARED_START,
+            robot=first.name,
+            other_robots=tuple(task.name for task in others),
+            role="start",
+            place=first.start,
+        )
+        for first, *others in groups.values()
+        if others
+    ]
