@@ -1,6 +1,7 @@
 # The fleet's parameters, at their defaults. The planner and the fleet manager both read this file,
 # so they share one lattice, and any other parameter of planner.yaml may be added.
-# The launch arguments set robot_radius, cell_size, step_duration and following.
+# So may robot_radius, cell_size and keepout (a mask file). A launch argument that is given wins over
+# this file, and the launch files set step_duration and following.
 /**:  # any namespace
   ros__parameters:
     # From the map to a lattice

@@ -11,6 +11,7 @@
     snap_tolerance: 0.0     # metres that a start or goal may move to a vertex; 0 is one cell
     allow_unknown: false    # whether unknown pixels are free
     occupied_threshold: 65  # pixels of this value or more block
+    wait_for_keepout: false # whether a map is used only once a mask has come; read at start only
 
     # The search
     solver: auto            # for requests that name none

@@ -4,7 +4,6 @@ After a change that is meant, `python test/test_public_surface.py` writes the sn
 The files in data/version_1 stand for those that users have saved, and are never written again.
 """
 
-import ast
 import dataclasses
 import difflib
 import enum
@@ -13,10 +12,15 @@ import json
 import shutil
 import subprocess
 import sys
+import tempfile
+import time
 from pathlib import Path
 
 import pytest
+import rclpy
 import typer
+from rclpy.action import get_action_server_names_and_types_by_node
+from rclpy.executors import SingleThreadedExecutor
 
 import mapfmg_ros
 from mapfmg_ros import load_plan, load_problem, save_plan, solve, validate
@@ -26,11 +30,23 @@ from mapfmg_ros.fleet.orders import Location, Order
 from mapfmg_ros.formats.locations_file import read_locations
 from mapfmg_ros.formats.order_file import read_orders
 from mapfmg_ros.formats.run_reader import run_from_dict
-from mapfmg_ros.nodes.bringup.arguments import FleetOptions, PickingOptions
-from mapfmg_ros.nodes.bringup.map_publisher import MAP_PUBLISHER
+from mapfmg_ros.msg import Task, TaskArray
+from mapfmg_ros.nodes.bringup.arguments import (
+    FleetOptions,
+    PickingOptions,
+    PlannerOptions,
+    declared_arguments,
+)
+from mapfmg_ros.nodes.bringup.isolation import isolate
+from mapfmg_ros.nodes.bringup.map_publisher import MAP_PUBLISHER, MapPublisher
+from mapfmg_ros.nodes.bringup.programs import picking_programs
+from mapfmg_ros.nodes.manager.node import FleetManagerNode
 from mapfmg_ros.nodes.manager.parameters import MANAGER
 from mapfmg_ros.nodes.monitor.parameters import RECORDER
+from mapfmg_ros.nodes.monitor.recorder import RunRecorder
+from mapfmg_ros.nodes.planner.node import Planner
 from mapfmg_ros.nodes.planner.parameters import SETTINGS
+from mapfmg_ros.nodes.simulator.node import FleetSimulator
 from mapfmg_ros.nodes.simulator.parameters import SIMULATOR
 
 ROOT = Path(__file__).parents[1]
@@ -96,29 +112,91 @@ def node_parameters():
             yield f"{node} {name} = {setting.default!r}: {setting.expectation()}"
 
 
-def listed_arguments(file, variable):
-    """Read from the source, because `launch` cannot be imported without a ROS installation."""
-    statements = ast.parse((ROOT / file).read_text()).body
-    (rows,) = (
-        each.value.elts
-        for each in statements
-        if isinstance(each, ast.Assign) and each.targets[0].id == variable
-    )
-    for name, default, _ in (row.elts for row in rows):
-        texts = [part.value for part in ast.walk(default) if isinstance(part, ast.Constant)]
-        yield name.value, "".join(texts)
+def running_nodes():
+    """The names that the real nodes use, once they have a map and the planner has a plan."""
+    kinds = {
+        "planner": Planner,
+        "map_publisher": MapPublisher,
+        "fleet_manager": FleetManagerNode,
+        "fleet_simulator": FleetSimulator,
+        "run_recorder": RunRecorder,
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        options = PickingOptions(robots="1", orders="0", output=f"{folder}/run.json")
+        programs = picking_programs(options, Path(folder))
+        for values in programs.values():
+            values.pop("robots", None)
+        sections = {f"/NS/mapfmg_{name}": {"ros__parameters": programs[name]} for name in kinds}
+        Path(folder, "params.yaml").write_text(json.dumps(sections))
+        arguments = ["--ros-args", "-r", "__ns:=/NS", "--params-file", f"{folder}/params.yaml"]
+        x, y = read_locations(f"{folder}/locations.json").parking[0]
+        task = Task(name="robot_1")
+        task.start.x, task.start.y = x, y
+        rclpy.init(args=arguments)
+        executor, nodes = SingleThreadedExecutor(), {}
+        try:
+            for program, kind in kinds.items():
+                nodes[program] = kind()
+                executor.add_node(nodes[program])
+            spin_until_planned(executor, nodes, task)
+            return [f"{name} {line}" for name, node in nodes.items() for line in names_of(node)]
+        finally:
+            if "planner" in nodes:
+                nodes["planner"].stop()
+            executor.shutdown()
+            rclpy.shutdown()
+
+
+def spin_until_planned(executor, nodes, task):
+    tasks = rclpy.create_node("client").create_publisher(TaskArray, "tasks", 1)
+
+    def spin_until(condition):
+        end = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < end, "the nodes did not get there"
+            executor.spin_once(0.02)
+
+    spin_until(tasks.get_subscription_count)
+    tasks.publish(TaskArray(tasks=[task]))
+    spin_until(lambda: any("robot_1" in p.topic_name for p in nodes["planner"].publishers))
+    spin_until(lambda: any("status" in s.topic_name for s in nodes["run_recorder"].subscriptions))
+    settled = time.monotonic() + 0.3  # for the planner's last coroutine to end
+    spin_until(lambda: time.monotonic() > settled)
+
+
+def names_of(node):
+    who = node.get_name(), node.get_namespace()
+    yield f"is named {node.get_name()}"
+    roles = {
+        "publishes": node.get_publisher_names_and_types_by_node(*who),
+        "subscribes": node.get_subscriber_names_and_types_by_node(*who),
+        "serves": node.get_service_names_and_types_by_node(*who),
+        "calls": node.get_client_names_and_types_by_node(*who),
+        "action": get_action_server_names_and_types_by_node(node, *who),
+    }
+    built_in = ("rcl_interfaces/", "type_description_interfaces/")  # these vary by distribution
+    for role, found in roles.items():
+        for name, types in sorted(found):
+            if "/_action/" not in name and not types[0].startswith(built_in):
+                yield f"{role} {name.removeprefix('/NS/')}: {', '.join(types)}"
+    if node.has_parameter("robots"):
+        description = node.describe_parameter("robots").description
+        yield f"parameter robots = {node.get_parameter('robots').value}: {description}"
 
 
 def launch_arguments():
-    shared = dict(listed_arguments("mapfmg_ros/nodes/bringup/launch_description.py", "_ARGUMENTS"))
+    """From the options, because `launch` cannot be imported without a ROS installation."""
     files = {
-        "planner.launch.py": dict(listed_arguments("launch/planner.launch.py", "ARGUMENTS")),
-        "fleet.launch.py": vars(FleetOptions()) | shared,
-        "warehouse_picking.launch.py": vars(PickingOptions()) | shared,
+        "planner.launch.py": PlannerOptions,
+        "fleet.launch.py": FleetOptions,
+        "warehouse_picking.launch.py": PickingOptions,
     }
     for file in sorted((ROOT / "launch").glob("*.launch.py")):
-        for name, default in sorted(files[file.name].items()):
-            yield f"{file.name} {name}:={default}"
+        kind = files[file.name]
+        for name, (default, _) in sorted(declared_arguments(kind, Path()).items()):
+            # The snapshot spells the fleet's own flags as Python does. Both spellings are read.
+            as_python = kind is not PlannerOptions and name in ("exit_when_done", "use_sim_time")
+            yield f"{file.name} {name}:={default.title() if as_python else default}"
 
 
 def surface():
@@ -127,6 +205,7 @@ def surface():
         "mapfmg": flags(),
         "interface": interfaces(),
         "parameter": node_parameters(),
+        "node": running_nodes(),
         "launch": launch_arguments(),
         "results.csv": COLUMNS,
     }
@@ -189,4 +268,5 @@ def test_saved_bench_results_open(tmp_path):
 
 
 if __name__ == "__main__":
+    isolate()
     SNAPSHOT.write_text("".join(surface()))

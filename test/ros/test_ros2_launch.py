@@ -1,11 +1,14 @@
-"""The fleet's launch files as users start them: how they end, and what they refuse."""
+"""The launch files as users start them: how they end, and what they refuse."""
 
 import json
 import shutil
+import signal
 import subprocess
 
 import pytest
-from ros_client import unique_namespace
+from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
+from ros_client import PATIENCE, Client, save_room, unique_namespace
 
 from mapfmg_ros.nodes.bringup.arguments import PickingOptions
 from mapfmg_ros.nodes.bringup.processes import started
@@ -32,6 +35,44 @@ def test_a_bad_order_file_ends_the_launch_before_any_node_starts(tmp_path, file)
     assert "line 3" in output
     assert "far" in output
     assert "process started" not in output
+
+
+PARAMS = """
+{namespace}/mapfmg_planner:
+  ros__parameters: {{robot_radius: 0.1, seed: 7}}
+/**:
+  ros__parameters: {{cell_size: 0.7, occupied_threshold: 50, keepout: room.yaml}}
+/**/mapfmg_planner:
+  ros__parameters: {{robot_radius: 0.1, occupied_threshold: 40, step_duration: 3.0}}
+"""
+
+
+@pytest.mark.parametrize("file", ["planner", "fleet", "warehouse_picking"])
+def test_a_given_argument_wins_and_the_params_file_sets_the_rest(tmp_path, file):
+    namespace, room = unique_namespace(), save_room(tmp_path)
+    (tmp_path / "params.yaml").write_text(PARAMS.format(namespace=namespace))
+    (tmp_path / "places.yaml").write_text("parking: [[1, 1]]")
+    command = ["ros2", "launch", "mapfmg_ros", f"{file}.launch.py", f"map:={room}"]
+    command += [f"namespace:={namespace}", "params_file:=params.yaml", "robot_radius:=0.3"]
+    command += ["occupied_threshold:=65", f"map_topic:={namespace}_map", "keepout_topic:=mask"]
+    command += ["robots:=1", "locations:=places.yaml"]
+    command += ["orders:=0"] if file == "warehouse_picking" else []
+    wanted = {"robot_radius": 0.3, "occupied_threshold": 65, "wait_for_keepout": True}
+    wanted |= {"cell_size": 0.7, "step_duration": 3.0, "seed": 7}
+    with subprocess.Popen(command, cwd=tmp_path) as process:
+        try:
+            with Client(namespace) as client:
+                client.wait_for_map()
+                ask = client.node.create_client(GetParameters, "mapfmg_planner/get_parameters")
+                assert ask.wait_for_service(PATIENCE)
+                found = client.result(ask.call_async(GetParameters.Request(names=list(wanted))))
+                counts = [
+                    client.node.count_publishers(x) for x in (f"{namespace}_map", "mask", "map")
+                ]
+        finally:
+            process.send_signal(signal.SIGINT)
+    assert dict(zip(wanted, map(parameter_value_to_python, found.values), strict=True)) == wanted
+    assert counts == [1, 1, 0]
 
 
 def test_the_fleet_launch_file_works_beside_another_simulator_and_ends(tmp_path):

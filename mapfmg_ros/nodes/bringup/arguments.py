@@ -1,14 +1,30 @@
 """The launch files' arguments, with their defaults and descriptions. Free of ROS."""
 
 import math
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
 
+from ...formats.files import within
 from ...model.errors import InvalidInputError
 from ...simulation.robots import DiscOptions
+from .params_file import ParamsFile
 
-_Options = TypeVar("_Options", bound="LaunchOptions")
+_Options = TypeVar("_Options", bound="CommonOptions")
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number"}
+_FLAGS = {  # as ROS reads them in a parameter file, and launch in a condition
+    **dict.fromkeys(("true", "yes", "y", "on", "1"), True),
+    **dict.fromkeys(("false", "no", "n", "off", "0"), False),
+}
+MAP_SETTINGS = ("cell_size", "snap_tolerance", "allow_unknown", "occupied_threshold")
+# The argument behind each parameter that has another name.
+_ARGUMENT_OF = {
+    "locations_file": "locations",
+    "orders_file": "orders",
+    "step_duration": "speed",
+    "wait_for_keepout": "keepout",
+}
 
 
 def _option(default: Any, description: str) -> Any:
@@ -16,11 +32,36 @@ def _option(default: Any, description: str) -> Any:
 
 
 @dataclass(frozen=True)
-class LaunchOptions:
+class CommonOptions:
+    config_name: ClassVar[str] = "fleet"  # of its .yaml and .rviz files in config/
+    params_file_readers: ClassVar[tuple[str, ...]] = ("planner", "fleet_manager")
+
+    map: str = _option("", "A Nav2 map's YAML file to publish. Empty: another node publishes it.")
+    keepout: str = _option("", "A keepout mask's YAML file to publish.")
+    map_topic: str = _option("map", "The map's topic. /map is outside the namespace.")
+    keepout_topic: str = _option("keepout", "The keepout mask's topic.")
+    cell_size: float = _option(0.0, "Metres between vertices. 0 fits it to the robot.")
+    snap_tolerance: float = _option(0.0, "Metres that a place may move to a vertex. 0 is a cell.")
+    allow_unknown: bool = _option(False, "Whether unknown pixels are free.")
+    occupied_threshold: int = _option(65, "Pixels of this value or more block.")
+    namespace: str = _option("", "The namespace of all nodes and topics.")
+    rviz: bool = _option(False, "Start RViz.")
+
+
+@dataclass(frozen=True)
+class PlannerOptions(CommonOptions):
+    config_name = "planner"
+    params_file_readers = ("planner",)
+
+    robot_radius: float | None = _option(None, "Metres. Empty: as in params_file.")
+    use_sim_time: bool = _option(False, "Stamp plans with the time on /clock.")
+
+
+@dataclass(frozen=True)
+class LaunchOptions(CommonOptions):
     robots: str = _option("12", "A count, which names them robot_1 and on, or names with commas.")
     locations: str = _option("", "A file of the map's picks, stations and parking spots.")
     robot_radius: float = _option(0.0, "Metres. 0 takes the locations file's.")
-    cell_size: float = _option(0.0, "Metres between vertices. 0 fits it to the robot.")
     speed: float = _option(DiscOptions.speed, "The robots' speed, in metres a second.")
     output: str = _option("", "A run file to write at the end.")
     exit_when_done: bool = _option(False, "End once the last of `orders` is done or has failed.")
@@ -29,7 +70,6 @@ class LaunchOptions:
 @dataclass(frozen=True)
 class FleetOptions(LaunchOptions):
     robots: str = _option("", "Names with commas, or a count, which names them robot_1 and on.")
-    map: str = _option("", "A Nav2 map's YAML file to publish. Empty: another node publishes it.")
     orders: str = _option("", "An order file to begin with.")
     pose_topic: str = _option("", "Read PoseStamped from <robot>/<this>, and not <robot>/odom.")
     use_sim_time: bool = _option(False, "Take the time from /clock.")
@@ -47,14 +87,50 @@ class PickingOptions(LaunchOptions):
     real_time_factor: float = _option(1.0, "The most simulated seconds in a real one.")
 
 
-def read_options(kind: type[_Options], texts: dict[str, str]) -> _Options:
+def declared_arguments(kind: type[CommonOptions], config: Path) -> dict[str, tuple[str, str]]:
+    """Each argument's default, as text, and its description."""
+    own = {f.name: (_text(f.default), f.metadata["description"]) for f in fields(kind)}
+    description = "The nodes' parameters. An argument that is given wins over them."
+    return own | {"params_file": (str(config / f"{kind.config_name}.yaml"), description)}
+
+
+def read_options(kind: type[_Options], texts: Mapping[str, str]) -> _Options:
     """From launch arguments, which are all text."""
-    return kind(**{f.name: _parse(f.name, texts[f.name], type(f.default)) for f in fields(kind)})
+    return kind(**{f.name: _parse(f.name, texts[f.name], f.default) for f in fields(kind)})
 
 
-def _parse(name: str, text: str, kind: type) -> Any:
+def settings_from_file(
+    file: ParamsFile, nodes: Collection[str], given: Collection[str]
+) -> dict[str, str]:
+    """The file's map settings for arguments that were not given, so that checks use them too."""
+    found = {}
+    with within(file.path):
+        for name in ("robot_radius", *MAP_SETTINGS, "keepout"):
+            if name not in given and (text := file.shared_value(name, nodes)):
+                _parse(name, text, getattr(PlannerOptions, name))
+                found[name] = text
+    if "keepout" in found:
+        found["keepout"] = str(file.path.parent / Path(found["keepout"]).expanduser())
+    return found
+
+
+def winning_parameters(values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
+    """Those of a node's parameters that come from arguments that were given."""
+    return {name: value for name, value in values.items() if _ARGUMENT_OF.get(name, name) in given}
+
+
+def _text(value: object) -> str:
+    if value is None:
+        return ""
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _parse(name: str, text: str, default: object) -> Any:
+    if default is None and not text:
+        return None
+    kind: type = float if default is None else type(default)
     try:
-        value = {"true": True, "false": False}[text.lower()] if kind is bool else kind(text)
+        value = _FLAGS[text.lower()] if kind is bool else kind(text)
         if kind is not float or math.isfinite(value):
             return value
     except (KeyError, ValueError):

@@ -12,3 +12,5 @@ def isolate() -> None:
     free = [domain for domain in free if domain != os.environ.get("ROS_DOMAIN_ID")]
     os.environ["ROS_DOMAIN_ID"] = free[os.getpid() % len(free)]
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    if os.environ.get("ROS_DISTRO") == "humble":  # which has no discovery range
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"

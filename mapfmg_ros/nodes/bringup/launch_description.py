@@ -1,83 +1,135 @@
-"""What the fleet's launch files share. It needs `launch`, which comes with a ROS installation."""
+"""What the launch files share. It needs `launch`, which comes with a ROS installation."""
 
+import atexit
+import json
+import tempfile
 from collections.abc import Callable
-from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
-from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ...model.errors import InvalidInputError
-from .arguments import LaunchOptions, read_options
-from .programs import Programs
+from .arguments import (
+    CommonOptions,
+    declared_arguments,
+    read_options,
+    settings_from_file,
+    winning_parameters,
+)
+from .params_file import ParamsFile
+from .programs import EXECUTABLES, Programs
 
-_Options = TypeVar("_Options", bound=LaunchOptions)
+_Options = TypeVar("_Options", bound=CommonOptions)
 _CONFIG = Path(get_package_share_directory("mapfmg_ros")) / "config"
-_ARGUMENTS = [
-    ("params_file", str(_CONFIG / "fleet.yaml"), "Parameters of both the planner and the manager."),
-    ("namespace", "", "The namespace of all nodes and topics."),
-    ("rviz", "false", "Start RViz."),
-]
 _REFUSED = 2  # the exit code for bad input, which starting again would not cure
 _RESPAWN_DELAY = 2.0
 
 
-def describe(kind: type[_Options], programs: Callable[[_Options], Programs]) -> LaunchDescription:
-    """A launch argument for each option, and a node for each program."""
-    own = [(f.name, _text(f.default), f.metadata["description"]) for f in fields(kind)]
-    arguments = [*own, *_ARGUMENTS]
+def describe(
+    kind: type[_Options], programs: Callable[[_Options, Path], Programs]
+) -> LaunchDescription:
+    """An argument for each option, and a node for each program. `programs` gets a folder."""
+    arguments = declared_arguments(kind, _CONFIG)
+    given: set[str] = set()
+
+    def note_given(context: LaunchContext) -> None:
+        """Once they are declared, a default cannot be told from a value that was given."""
+        given.clear()
+        given.update(name for name in arguments if context.launch_configurations.get(name))
 
     def start(context: LaunchContext) -> list[Node]:
-        given = {name: LaunchConfiguration(name).perform(context) for name, _, _ in arguments}
-        if not Path(given["params_file"]).is_file():  # launch would go on with the defaults
-            raise InvalidInputError(f"params_file {given['params_file']} does not exist")
-        wanted = programs(read_options(kind, given))
-        rviz = Node(
-            package="rviz2",
-            executable="rviz2",
-            namespace=given["namespace"],
-            arguments=["-d", str(_CONFIG / "fleet.rviz")],
-            parameters=[{"use_sim_time": wanted["fleet_manager"]["use_sim_time"]}],
-            condition=IfCondition(given["rviz"]),
-        )
-        return [rviz, *(_node(name, values, given) for name, values in wanted.items())]
+        texts = {name: LaunchConfiguration(name).perform(context) for name in arguments}
+        file = ParamsFile(texts["params_file"])
+        readers = {
+            name: _full_name(context, texts["namespace"], name) for name in kind.params_file_readers
+        }
+        options = read_options(kind, texts | settings_from_file(file, readers.values(), given))
+        folder = _temporary_folder()
+        wanted = programs(options, folder)
+        nodes = []
+        for name, values in wanted.items():
+            parameters: list[Any] = [{key: _typed(value) for key, value in values.items()}]
+            if name in readers:
+                parameters.insert(0, str(file.path))
+                winning = winning_parameters(values, given)
+                parameters += _overrides(file.keys(readers[name]), winning, folder / name)
+            nodes.append(_node(name, parameters, options, "fleet_manager" in wanted))
+        if options.rviz:
+            clock = wanted.get("fleet_manager", wanted["planner"])["use_sim_time"]
+            nodes.append(_rviz(options, clock))
+        return nodes
 
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, default, description in arguments
+        for name, (default, description) in arguments.items()
     ]
-    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+    return LaunchDescription(
+        [OpaqueFunction(function=note_given), *declared, OpaqueFunction(function=start)]
+    )
 
 
-def _text(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
+def _temporary_folder() -> Path:
+    folder = tempfile.TemporaryDirectory(prefix="mapfmg_")
+    atexit.register(folder.cleanup)
+    return Path(folder.name)
 
 
-def _node(program: str, values: dict[str, Any], given: dict[str, str]) -> Node:
-    is_planner = program == "planner"
-    files = [given["params_file"]] if is_planner or program == "fleet_manager" else []
+def _full_name(context: LaunchContext, namespace: str, program: str) -> str:
+    pushed = context.launch_configurations.get("ros_namespace", "")
+    path = namespace if namespace.startswith("/") else f"{pushed}/{namespace}"
+    return "/".join(["", *filter(None, path.split("/")), f"mapfmg_{program}"])
+
+
+def _overrides(keys: list[str], values: dict[str, Any], path: Path) -> list[str]:
+    """launch puts its values under /**, which loses to other sections. So overwrite each one."""
+    if not (keys and values):
+        return []
+    # JSON is YAML with all text in quotes, and without the aliases that ROS refuses.
+    path.write_text(
+        json.dumps({key: {"ros__parameters": values} for key in keys}, ensure_ascii=False), "utf-8"
+    )
+    return [str(path)]
+
+
+def _placement(options: CommonOptions) -> dict[str, Any]:
+    remappings = [("map", options.map_topic), ("keepout", options.keepout_topic)]
+    return {"namespace": options.namespace, "remappings": remappings, "output": "screen"}
+
+
+def _rviz(options: CommonOptions, use_sim_time: bool) -> Node:
+    return Node(
+        package="rviz2",
+        executable="rviz2",
+        arguments=["-d", str(_CONFIG / f"{options.config_name}.rviz")],
+        parameters=[{"use_sim_time": use_sim_time}],
+        **_placement(options),
+    )
+
+
+def _node(program: str, parameters: list[Any], options: CommonOptions, is_fleet: bool) -> Node:
+    respawns = is_fleet and program == "planner"  # a fleet's planner holds no state
 
     def on_exit(event: Any, context: LaunchContext) -> Shutdown | None:
-        """The planner holds no state, so it starts again. The run ends with any other program."""
-        if context.is_shutdown or (is_planner and event.returncode != _REFUSED):
+        """A fleet's run ends with any other program, and a lone planner's with any failure."""
+        goes_on = event.returncode != _REFUSED if respawns else not (is_fleet or event.returncode)
+        if context.is_shutdown or goes_on:
             return None
         return Shutdown(reason=f"{event.process_name} has ended")
 
     return Node(
         package="mapfmg_ros",
-        executable=program,
-        namespace=given["namespace"],
-        parameters=[*files, {name: _typed(value) for name, value in values.items()}],
-        output="screen",
-        respawn=is_planner,
+        executable=EXECUTABLES.get(program, program),
+        name=f"mapfmg_{program}" if program in EXECUTABLES else None,
+        parameters=parameters,
+        respawn=respawns,
         respawn_delay=_RESPAWN_DELAY,
         on_exit=on_exit,
+        **_placement(options),
     )
 
 

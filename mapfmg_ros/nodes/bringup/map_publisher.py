@@ -5,27 +5,31 @@ import warnings
 from pathlib import Path
 
 from nav_msgs.msg import OccupancyGrid
-from rclpy.node import Node
 
 from ...formats.nav2_map import read_nav2_map
 from ...model.errors import InvalidInputError
+from ..common.base_node import BaseNode
 from ..common.grids import grid_message
 from ..common.parameters import Setting, declare_settings
 from ..common.qos import LATCHED
+from ..common.robot_names import check_topic
 from ..common.spinning import run_node
 
 MAP_PUBLISHER = {
     "yaml_filename": Setting("", "The map's YAML file.", read_only=True),
     "frame_id": Setting("map", "The map's frame.", read_only=True),
+    "topic_name": Setting("map", "The topic, such as keepout for a mask.", read_only=True),
 }
 
 
-class MapPublisher(Node):
+class MapPublisher(BaseNode):
     def __init__(self) -> None:
         super().__init__("mapfmg_map_publisher")
         declare_settings(self, MAP_PUBLISHER)
         path = self.get_parameter("yaml_filename").value
         frame = self.get_parameter("frame_id").value
+        topic = self.get_parameter("topic_name").value
+        check_topic("topic_name", topic)
         if not path:
             raise InvalidInputError("set the parameter yaml_filename to a map's YAML file")
         with warnings.catch_warnings(record=True) as caught:
@@ -34,8 +38,8 @@ class MapPublisher(Node):
         for warning in caught:
             self.get_logger().warning(str(warning.message))
         message.header.stamp = message.info.map_load_time = self.get_clock().now().to_msg()
-        self.create_publisher(OccupancyGrid, "map", LATCHED).publish(message)
-        self.get_logger().info(f"published {path}")
+        self.create_publisher(OccupancyGrid, topic, LATCHED).publish(message)
+        self.get_logger().info(f"published {path} on {self.resolve_topic_name(topic)}")
 
 
 def main() -> int:

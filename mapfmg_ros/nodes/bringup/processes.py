@@ -14,6 +14,7 @@ _MODULES = {
     "irsim_bridge": "simulator.irsim_bridge",
     "run_recorder": "monitor.recorder",
     "map_publisher": "bringup.map_publisher",
+    "keepout_publisher": "bringup.map_publisher",
 }
 _PATIENCE = 20.0  # seconds for a program to end
 
@@ -24,6 +25,7 @@ def started(
 ) -> Iterator["subprocess.Popen[bytes]"]:
     command = [sys.executable, "-m", f"mapfmg_ros.nodes.{_MODULES[program]}", "--ros-args"]
     command += ["-r", f"__ns:={namespace}", "--log-level", log_level]
+    command += ["-r", f"__node:=mapfmg_{program}"]
     for name, value in parameters.items():
         command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
     with subprocess.Popen(command) as process:

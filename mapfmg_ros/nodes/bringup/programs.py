@@ -14,23 +14,37 @@ from typing import Any
 from ...fleet.orders import Location, Order
 from ...fleet.site import Site
 from ...formats.files import check_writable
-from ...formats.locations_file import Locations, load_site, read_locations, read_starts
+from ...formats.locations_file import load_site, read_locations, read_starts
 from ...formats.nav2_map import read_nav2_map, write_nav2_map
 from ...formats.order_file import read_orders
 from ...maps.lattice import LatticeOptions, build_lattice
+from ...maps.occupancy import OccupancyMap
 from ...model.errors import InvalidInputError
 from ...simulation.generators import generated_site, random_orders
-from ..common.robot_names import fleet_names
+from ..common.robot_names import check_topic, fleet_names
 from .arguments import (
+    MAP_SETTINGS,
+    CommonOptions,
     FleetOptions,
     LaunchOptions,
     PickingOptions,
+    PlannerOptions,
 )
 
 Programs = dict[str, dict[str, Any]]  # each program's parameters
+EXECUTABLES = {"keepout_publisher": "map_publisher"}  # where it is not the program's name
 
 _USUAL_RESOLUTION = 0.05  # to estimate a step's duration on a map that another node publishes
 _SIMULATORS = {"builtin": "fleet_simulator", "irsim": "irsim_bridge"}
+
+
+def planner_programs(options: PlannerOptions) -> Programs:
+    _lattice_options(options, options.robot_radius or 0.0)
+    _read_maps(options)
+    planner = _map_parameters(options) | {"use_sim_time": options.use_sim_time}
+    if options.robot_radius is not None:
+        planner["robot_radius"] = options.robot_radius
+    return {"planner": planner} | _publishers(options)
 
 
 def fleet_programs(options: FleetOptions) -> Programs:
@@ -42,25 +56,28 @@ def fleet_programs(options: FleetOptions) -> Programs:
         raise InvalidInputError("set robot_radius above 0, here or in the locations file")
     if not options.speed > 0:
         raise InvalidInputError(f"speed must be above 0, not {options.speed:g}")
-    orders = len(read_orders(options.orders, places)) if options.orders else 0
+    settings, (grid, mask) = _lattice_options(options, radius), _read_maps(options)
+    orders = 0
+    if options.orders:  # where the map is known, a place in a wall is refused with its line
+        floor = None if grid is None else build_lattice(grid, settings, mask)
+        orders = len(read_orders(options.orders, places, floor))
     if options.exit_when_done and not orders:
         raise InvalidInputError("exit_when_done needs orders")
-    resolution = read_nav2_map(options.map).resolution if options.map else _USUAL_RESOLUTION
-    cell = LatticeOptions(radius, options.cell_size or None).cell_size_on(resolution)
+    cell = settings.cell_size_on(_USUAL_RESOLUTION if grid is None else grid.resolution)
 
-    lattice = {"robot_radius": radius, "cell_size": options.cell_size}
+    lattice = _map_parameters(options) | {"robot_radius": radius}
     fleet = {"robots": names, "locations_file": options.locations, "pose_topic": options.pose_topic}
     programs: Programs = {
         "planner": lattice | {"following": False, "step_duration": cell / options.speed},
         "fleet_manager": lattice | fleet | {"orders_file": options.orders},
+        **_publishers(options),
     }
-    if options.map:
-        programs["map_publisher"] = {"yaml_filename": options.map}
     if options.output:
         check_writable(options.output)
     if options.output or options.exit_when_done:
         ending = {"output": options.output, "orders": orders if options.exit_when_done else 0}
-        programs["run_recorder"] = fleet | ending | {"robot_radius": radius}
+        shown = {"robot_radius": radius, "occupied_threshold": options.occupied_threshold}
+        programs["run_recorder"] = fleet | ending | shown
     for name in ("planner", "fleet_manager"):
         programs[name]["use_sim_time"] = options.use_sim_time
     return programs
@@ -79,11 +96,9 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
     site, map_file, locations = _site(options, len(names), folder)
     read_starts(locations, len(names))
     shared = {each.name: getattr(options, each.name) for each in fields(LaunchOptions)}
-    shared |= {"locations": locations, "robot_radius": site.robot_radius}
+    shared |= {"locations": locations, "robot_radius": site.robot_radius, "map": map_file}
     orders = _order_file(options, site, folder)
-    programs = fleet_programs(
-        FleetOptions(**shared, map=map_file, orders=orders, use_sim_time=True)
-    )
+    programs = fleet_programs(FleetOptions(**shared, orders=orders, use_sim_time=True))
     # The planner's stamps are not used, and a fast clock would only keep it busy.
     programs["planner"] |= {"seed": options.seed, "use_sim_time": False}
     motion = ("speed", "seed", "delay_probability", "breakdown_probability", "real_time_factor")
@@ -92,8 +107,47 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
         "robot_radius": site.robot_radius,
         "locations_file": locations,
         "wait_for_manager": True,
+        "occupied_threshold": options.occupied_threshold,
         **{name: getattr(options, name) for name in motion},
     }
+    return programs
+
+
+def _lattice_options(options: CommonOptions, radius: float) -> LatticeOptions:
+    return LatticeOptions(
+        radius,
+        cell_size=options.cell_size or None,
+        snap_tolerance=options.snap_tolerance or None,
+        allow_unknown=options.allow_unknown,
+        occupied_threshold=options.occupied_threshold,
+    )
+
+
+def _map_parameters(options: CommonOptions) -> dict[str, Any]:
+    settings = {name: getattr(options, name) for name in MAP_SETTINGS}
+    # The mask may come after the map, and no plan may be made between the two.
+    return settings | ({"wait_for_keepout": True} if options.keepout else {})
+
+
+def _read_maps(options: CommonOptions) -> tuple[OccupancyMap | None, OccupancyMap | None]:
+    """The map and the mask, where they come from files."""
+    for name in ("map_topic", "keepout_topic"):
+        check_topic(name, getattr(options, name))
+    if options.map_topic == options.keepout_topic:
+        raise InvalidInputError("map_topic and keepout_topic must differ")
+    grid, mask = (
+        read_nav2_map(Path(file).expanduser()) if file else None
+        for file in (options.map, options.keepout)
+    )
+    return grid, mask
+
+
+def _publishers(options: CommonOptions) -> Programs:
+    programs: Programs = {}
+    if options.map:
+        programs["map_publisher"] = {"yaml_filename": options.map}
+    if options.keepout:
+        programs["keepout_publisher"] = {"yaml_filename": options.keepout, "topic_name": "keepout"}
     return programs
 
 
@@ -124,15 +178,14 @@ def _site(options: PickingOptions, robots: int, folder: Path) -> tuple[Site, str
             "parking": site.parking,
         }
         Path(locations).write_text(json.dumps(document))
-    return load_site(map_file, locations, options.robot_radius or None), map_file, locations
+    radius, settings = options.robot_radius or None, _lattice_options(options, 0.0)
+    site = load_site(map_file, locations, radius, settings, options.keepout or None)
+    return site, map_file, locations
 
 
 def _order_file(options: PickingOptions, site: Site, folder: Path) -> str:
     count = _count(options.orders)
     if count is None:
-        if options.orders:  # the map is known here, so a place in a wall is refused with its line
-            lattice = build_lattice(site.grid, LatticeOptions(site.robot_radius))
-            read_orders(options.orders, Locations(site.picks, site.stations, ()), lattice)
         return options.orders
     if count < 0:
         raise InvalidInputError(f"orders must be 0 or more, or a file, not {count}")

@@ -4,18 +4,20 @@ import hashlib
 import math
 from array import array
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
-from rclpy.event_handler import SubscriptionEventCallbacks
-from rclpy.node import Node
 
 from ...maps.occupancy import OccupancyMap
 from ...model.errors import InvalidInputError
+from .base_node import BaseNode
 from .qos import LATCHED, NEWEST
+from .topics import subscribe
 from .world import World
 
 _MOST_TILT = 1e-3
+_TITLES = {"map": "a map", "keepout": "a keepout mask"}
 
 
 def grid_message(grid: OccupancyMap, frame: str) -> OccupancyGrid:
@@ -71,27 +73,46 @@ def _read_grid(message: OccupancyGrid) -> OccupancyMap:
 class MapFeed:
     """Subscribes to `map` and `keepout`, and reports only real changes."""
 
-    def __init__(self, node: Node, on_change: Callable[[], None]) -> None:
+    def __init__(
+        self, node: BaseNode, on_change: Callable[[], None], wait_for_keepout: bool = False
+    ) -> None:
         self._log, self._on_change = node.get_logger(), on_change
         self._digests: dict[str, bytes] = {}
         self._layers: dict[str, World | str] = {}  # or why the message was refused
-        for topic in ("map", "keepout"):
+        self._needed = ("map", "keepout") if wait_for_keepout else ("map",)
+        self._full_name = node.resolve_topic_name
+        for topic, what in _TITLES.items():
             # Only a latched subscription gets an earlier map, and only a volatile one matches a
             # volatile publisher. The mismatch of the other is expected, so it is not logged.
             for qos in (LATCHED, NEWEST):
-                quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
-                callback = self._receiver(topic)
-                node.create_subscription(OccupancyGrid, topic, callback, qos, event_callbacks=quiet)
+                subscribe(node, OccupancyGrid, topic, self._receiver(topic), qos)
+            if topic in self._needed:
+                node.inputs.watch_topic(
+                    OccupancyGrid, topic, NEWEST, what, partial(self._lacks, topic)
+                )
+            else:
+                node.inputs.watch_topic(OccupancyGrid, topic, NEWEST)
 
     @property
     def has_map(self) -> bool:
-        return "map" in self._layers
+        """And its mask, if the node waits for one."""
+        return not any(map(self._lacks, self._needed))
+
+    def _lacks(self, topic: str) -> bool:
+        return topic not in self._digests
 
     def world(self) -> World:
         """The newest map with its mask, or InvalidInputError."""
         base, mask = self._layer("map"), self._layer("keepout")
         if base is None:
-            raise InvalidInputError("there is no map yet: publish one, or send it in the request")
+            raise InvalidInputError(
+                f"there is no map yet: publish one on {self._full_name('map')}, "
+                "or send it in the request"
+            )
+        if not self.has_map:
+            raise InvalidInputError(
+                f"there is no map yet: its mask has not come on {self._full_name('keepout')}"
+            )
         if mask is None:
             return base
         if not same_frame(base.frame, mask.frame):

@@ -1,11 +1,12 @@
-"""Robots' names, which become parts of topics. Free of ROS."""
+"""Robots' names, which become parts of topics, and topics' names. Free of ROS."""
 
 import re
 from collections import Counter
 
 from ...fleet.site import robot_names
-from ...model.errors import InvalidInputError, listing
+from ...model.errors import InvalidInputError
 from ...model.limits import MAX_ROBOTS
+from ...model.text import listing
 
 _NAME = re.compile(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _LONGEST_NAME = 100  # a whole topic name, with its namespace, may have 247 characters
@@ -17,6 +18,11 @@ def check_name(name: str) -> None:
             f"robot {name[:_LONGEST_NAME]!r}: the name cannot be part of a topic; use up "
             f"to {_LONGEST_NAME} letters, digits and underscores, and do not begin with a digit"
         )
+
+
+def check_topic(setting: str, topic: str) -> None:
+    if len(topic) > 2 * _LONGEST_NAME or not _NAME.fullmatch(topic.removeprefix("/")):
+        raise InvalidInputError(f"{setting} must be a topic's name, such as /map, not {topic!r}")
 
 
 def fleet_names(robots: object) -> list[str]:

@@ -16,6 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from ...model.errors import InvalidInputError
+from ...model.text import printable
 
 _T = TypeVar("_T")
 _SIGNAL_POLL = 0.2
@@ -46,7 +47,7 @@ def run_node(
                 executor.spin_once(_FAREWELL / 4)
         node.destroy_node()
     except (InvalidInputError, ParameterException, ChildProcessError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(printable(f"error: {error}"), file=sys.stderr)
         return 2
     finally:
         executor.shutdown()  # left to the garbage collector, it can end with a traceback

@@ -2,13 +2,11 @@
 
 import math
 import sys
-import time
 from collections import Counter
 from dataclasses import fields
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import Path
-from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
@@ -22,15 +20,18 @@ from ...fleet.updates import Updates
 from ...formats.locations_file import read_locations
 from ...formats.order_file import read_orders
 from ...maps.lattice import Lattice, build_lattice
-from ...model.errors import InvalidInputError, listing
+from ...model.errors import InvalidInputError
+from ...model.text import listing
+from ..common.base_node import BaseNode
 from ..common.diagnostics import Fault, diagnostics, map_faults
 from ..common.grids import MapFeed, same_frame
 from ..common.messages import path_message, stamp
 from ..common.order_messages import read_order, status_messages
 from ..common.parameters import declare_fleet, lattice_options
+from ..common.poses import subscribe_to_poses
 from ..common.qos import LATCHED, NEWEST, NEWEST_POSE, ORDERS, STATUSES
-from ..common.robot_topics import publisher, subscribe_to_pose
 from ..common.spinning import every, run_node
+from ..common.topics import publisher
 from ..common.world import World
 from .parameters import MANAGER
 from .planner_client import PlannerClient
@@ -39,12 +40,11 @@ _TICK = 0.1
 _REPORT_PERIOD = 1.0
 _LONG_GAP = 2.0  # seconds between ticks
 _FARTHEST = 1e9  # metres
-_CLOCK_PATIENCE = 4.0  # seconds that a simulator may take to start, before the log misses it
 _NO_CLOCK = "use_sim_time is set, but nothing has come on /clock: no robot is moved"
 _WARN, _ERROR = DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
-class FleetManagerNode(Node):
+class FleetManagerNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("mapfmg_fleet_manager")
         names, given = declare_fleet(self, MANAGER)
@@ -62,9 +62,8 @@ class FleetManagerNode(Node):
         self._ended: Counter[int] = Counter()
         self._told: set[str] = set()
         self._ticked, self._skipped, self._has_begun = 0.0, False, False
-        self._clock_is_due = time.monotonic() + _CLOCK_PATIENCE
         self._planner = PlannerClient(self, given["planner_timeout"], self._on_reply)
-        self._maps = MapFeed(self, self._on_map_change)
+        self._maps = MapFeed(self, self._on_map_change, given["wait_for_keepout"])
         self._connect(names, given["pose_topic"])
         self.get_logger().info(f"ready; {len(names)} robots, {len(self._inbox)} orders")
 
@@ -73,9 +72,9 @@ class FleetManagerNode(Node):
         self._statuses = self.create_publisher(msg.OrderStatus, "order_status", STATUSES)
         self._kept_up = self.create_publisher(Clock, "manager_clock", NEWEST)
         self._health = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self.create_subscription(msg.Order, "orders", self._on_order, ORDERS)
-        for name in names:
-            subscribe_to_pose(self, name, pose_topic, self._on_pose, NEWEST_POSE)
+        self.inputs.listen(msg.Order, "orders", self._on_order, ORDERS)
+        subscribe_to_poses(self, names, pose_topic, self._on_pose, NEWEST_POSE)
+        self.inputs.watch_clock("no robot is moved")
         self.create_timer(_TICK, self._tick)
         if self.get_parameter("use_sim_time").value:  # the simulator may be waiting for this node
             every(self, _TICK, self._tick)
@@ -183,8 +182,6 @@ class FleetManagerNode(Node):
         faults, robots = map_faults(self._maps), self._manager.robots
         if not self._now():
             faults.append((_WARN, _NO_CLOCK))
-            if time.monotonic() > self._clock_is_due:
-                self.get_logger().warning(_NO_CLOCK, once=True)
         if not self._planner.is_up:
             faults.append(
                 (_ERROR if self._has_begun else _WARN, "no planner answers on plan_paths")

@@ -9,6 +9,7 @@ from ..common.parameters import (
     POSE_TOPIC,
     RADIUS,
     SECONDS,
+    WAIT_FOR_KEEPOUT,
     Setting,
 )
 
@@ -17,6 +18,7 @@ _FLEET = FleetSettings()
 MANAGER = {
     "robot_radius": replace(RADIUS, default=0.0, bounds=(0.0, 100.0)),
     **LATTICE,
+    "wait_for_keepout": WAIT_FOR_KEEPOUT,
     "pose_topic": POSE_TOPIC,
     "orders_file": Setting("", "Orders to begin with, as CSV or YAML."),
     "locations_file": Setting("", "Parking spots, and the names that orders_file may use."),

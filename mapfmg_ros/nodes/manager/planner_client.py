@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from rclpy.node import Node
 from rclpy.task import Future
 
 from mapfmg_ros.msg import FleetPlan
@@ -15,6 +14,7 @@ from mapfmg_ros.srv import PlanPaths
 from ...fleet.plan_requests import PlanReply, PlanRequest
 from ...fleet.precedence import NOBODY
 from ...maps.lattice import Lattice
+from ..common.base_node import BaseNode
 from ..common.qos import CALLS
 from .plan_messages import read_reply, request_message
 
@@ -43,7 +43,7 @@ class _Call:
 
 class PlannerClient:
     def __init__(
-        self, node: Node, timeout: float, on_reply: Callable[[PlanRequest, PlanReply], None]
+        self, node: BaseNode, timeout: float, on_reply: Callable[[PlanRequest, PlanReply], None]
     ) -> None:
         self._client = node.create_client(PlanPaths, "plan_paths", qos_profile=CALLS)
         self._timeout, self._on_reply = timeout, on_reply
@@ -52,6 +52,13 @@ class PlannerClient:
         self.is_mismatched = False
         self.is_up = False  # whether it has answered the greeting, and not failed to answer since
         self._greeted = -math.inf
+        node.inputs.watch_service(
+            PlanPaths, "plan_paths", "an answer from the planner", self._is_missing
+        )
+
+    def _is_missing(self) -> bool:
+        """A planner that has not been asked yet, for lack of a map or a clock, is not at fault."""
+        return not self.is_offered or (not self.is_up and self._greeted > -math.inf)
 
     @property
     def is_offered(self) -> bool:

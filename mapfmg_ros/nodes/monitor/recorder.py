@@ -5,7 +5,6 @@ import sys
 import time
 from collections import deque
 
-from rclpy.node import Node
 from std_msgs.msg import Header, UInt32
 
 from mapfmg_ros import msg
@@ -16,13 +15,16 @@ from ...formats.files import check_writable
 from ...formats.locations_file import Locations, read_locations
 from ...formats.run_file import save_run
 from ...formats.run_log import SAMPLE_PERIOD, RunLog
-from ...model.errors import InvalidInputError, listing
+from ...maps.options import LatticeOptions
+from ...model.errors import InvalidInputError
+from ...model.text import listing
+from ..common.base_node import BaseNode
 from ..common.grids import MapFeed
 from ..common.messages import seconds
 from ..common.order_messages import read_status
 from ..common.parameters import declare_fleet
+from ..common.poses import subscribe_to_poses
 from ..common.qos import EVERY_POSE, LATCHED, STATUSES
-from ..common.robot_topics import subscribe_to_pose
 from ..common.spinning import every, run_node
 from .parameters import RECORDER
 
@@ -49,7 +51,7 @@ class _Track:
         return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
 
 
-class RunRecorder(Node):
+class RunRecorder(BaseNode):
     def __init__(self) -> None:
         super().__init__("mapfmg_run_recorder")
         names, self._given = declare_fleet(self, RECORDER)
@@ -62,8 +64,7 @@ class RunRecorder(Node):
         self._start, self._samples = math.inf, 0
         self._end = self._give_up = math.inf
         self._maps = MapFeed(self, self._on_map_change)
-        for name in names:
-            subscribe_to_pose(self, name, self._given["pose_topic"], self._on_pose, EVERY_POSE)
+        subscribe_to_poses(self, names, self._given["pose_topic"], self._on_pose, EVERY_POSE)
         every(self, _PERIOD, self._sample)
 
     def is_finished(self) -> bool:
@@ -91,11 +92,12 @@ class RunRecorder(Node):
         except InvalidInputError:  # the feed has said why
             return
         radius = float(self._given["robot_radius"])
-        site = Site(grid, radius, places.picks, places.stations, places.parking)
+        options = LatticeOptions(occupied_threshold=self._given["occupied_threshold"])
+        site = Site(grid, radius, places.picks, places.stations, places.parking, options)
         self._log = RunLog(site, list(self._tracks))
         # Both are latched, so nothing is lost by subscribing only now.
-        self.create_subscription(msg.OrderStatus, "order_status", self._on_status, STATUSES)
-        self.create_subscription(UInt32, "collisions", self._on_collisions, LATCHED)
+        self.inputs.listen(msg.OrderStatus, "order_status", self._on_status, STATUSES)
+        self.inputs.listen(UInt32, "collisions", self._on_collisions, LATCHED)
 
     def _on_collisions(self, message: UInt32) -> None:
         assert self._log

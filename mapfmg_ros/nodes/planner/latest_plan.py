@@ -1,11 +1,11 @@
 """The latest plan asked for by topic: `tasks` in, and `plan`, the paths and the markers out."""
 
-from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
 from mapfmg_ros.msg import FleetPlan, TaskArray
 from mapfmg_ros.srv import PlanPaths
 
+from ..common.base_node import BaseNode
 from ..common.grids import MapFeed
 from ..common.qos import LATCHED, NEWEST
 from .markers import plan_markers
@@ -14,7 +14,7 @@ from .request_handler import Answer, Call, RequestHandler
 
 
 class LatestPlan:
-    def __init__(self, node: Node, maps: MapFeed, handler: RequestHandler) -> None:
+    def __init__(self, node: BaseNode, maps: MapFeed, handler: RequestHandler) -> None:
         self._node, self._maps, self._handler = node, maps, handler
         self._newest: Call | None = None  # until it is answered
         self._published: Answer | None = None
@@ -22,7 +22,7 @@ class LatestPlan:
         self._plans = node.create_publisher(FleetPlan, "plan", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._paths = PathTopics(node)
-        node.create_subscription(TaskArray, "tasks", self._on_tasks, NEWEST)
+        node.inputs.listen(TaskArray, "tasks", self._on_tasks, NEWEST)
 
     def on_map_change(self) -> None:
         self._start_planning()

@@ -9,12 +9,12 @@ import sys
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.node import Node
 
 from mapfmg_ros.action import ComputePlan
 from mapfmg_ros.srv import PlanPaths
 
 from ...model.plan import Progress
+from ..common.base_node import BaseNode
 from ..common.grids import MapFeed
 from ..common.parameters import declare_settings
 from ..common.qos import CALLS
@@ -26,12 +26,12 @@ from .request_handler import Call, RequestHandler
 from .worker_pool import WorkerPool
 
 
-class Planner(Node):
+class Planner(BaseNode):
     def __init__(self) -> None:
         super().__init__("mapfmg_planner")
         declare_settings(self, SETTINGS)
         self._pool = WorkerPool(self.get_parameter("workers").value)
-        maps = MapFeed(self, self._on_map_change)
+        maps = MapFeed(self, self._on_map_change, self.get_parameter("wait_for_keepout").value)
         self._handler = RequestHandler(self, maps, self._pool)
         self._latest_plan = LatestPlan(self, maps, self._handler)
         self._health = PlannerDiagnostics(self, maps, self._handler, self._pool)

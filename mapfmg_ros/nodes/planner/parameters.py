@@ -7,11 +7,12 @@ from rclpy.node import Node
 from ...model.limits import MAX_TIME_LIMIT
 from ...solvers.smt.backends import SAT_BACKENDS
 from ...solvers.solve import SOLVERS
-from ..common.parameters import LATTICE, Setting
+from ..common.parameters import LATTICE, WAIT_FOR_KEEPOUT, Setting
 
 SETTINGS = {
     "robot_radius": Setting(0.0, "Metres. 0 plans for points.", (0.0, 100.0)),
     **LATTICE,
+    "wait_for_keepout": WAIT_FOR_KEEPOUT,
     "following": Setting(
         "auto",
         "Whether a robot may enter a vertex as another leaves it. auto: only point robots may.",
@@ -29,7 +30,7 @@ SETTINGS = {
     "memory_limit": Setting(2000.0, "Megabytes for one search.", (1.0, 1e6)),
     "seed": Setting(0, "Seeds the solver's random choices.", (0, 2**31 - 1)),
     "max_requests": Setting(32, "Calls open at once; more are refused.", (1, 1000)),
-    "workers": Setting(2, "WorkerProcess processes.", (1, 64), read_only=True),
+    "workers": Setting(2, "Search processes.", (1, 64), read_only=True),
 }
 
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from nav_msgs.msg import Path
 from numpy.typing import NDArray
-from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from std_msgs.msg import Header
@@ -14,6 +13,7 @@ from std_msgs.msg import Header
 from mapfmg_ros.msg import FleetPlan, RobotPlan
 
 from ..common.qos import LATCHED
+from ..common.topics import publisher
 
 _SLICE = 0.02  # seconds of publishing before other callbacks get their turn
 _LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
@@ -93,9 +93,5 @@ class PathTopics:
 
     def _publisher(self, name: str) -> Publisher:
         if name not in self._publishers:
-            # Each event handler would be one more thing for every spin to wait on.
-            no_events = PublisherEventCallbacks(use_default_callbacks=False)
-            self._publishers[name] = self._node.create_publisher(
-                Path, f"{name}/path", LATCHED, event_callbacks=no_events
-            )
+            self._publishers[name] = publisher(self._node, Path, f"{name}/path", LATCHED)
         return self._publishers[name]

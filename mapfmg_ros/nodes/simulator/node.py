@@ -9,7 +9,6 @@ from functools import partial
 from typing import Protocol
 
 from nav_msgs.msg import Odometry, Path
-from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String, UInt32
 from visualization_msgs.msg import MarkerArray
@@ -22,12 +21,13 @@ from ...maps.occupancy import OccupancyMap
 from ...maps.options import LatticeOptions
 from ...model.errors import InvalidInputError
 from ...simulation.robots import Disc, DiscFleet, DiscOptions
+from ..common.base_node import BaseNode
 from ..common.grids import MapFeed
 from ..common.messages import seconds, set_pose, stamp
 from ..common.parameters import declare_fleet
 from ..common.qos import LATCHED, NEWEST, ORDERS
-from ..common.robot_topics import publisher, subscribe
 from ..common.spinning import every, run_node
+from ..common.topics import publisher, subscribe
 from .markers import fleet_markers
 from .parameters import SIMULATOR
 
@@ -35,7 +35,6 @@ STEP = 0.1  # simulated seconds
 _STEPS_A_MESSAGE = 2
 _MOST_LEAD = 1.0  # simulated seconds ahead of the manager
 _REPEAT = 0.1  # wall-clock seconds between markers, and between poses while the clock waits
-_WALLS = LatticeOptions(allow_unknown=True)
 
 
 class Engine(Protocol):
@@ -54,7 +53,7 @@ class _Discs(DiscFleet):
         self.is_clear = partial(path_clears_mask, grid, walls, self.options.radius)
 
 
-class FleetSimulator(Node):
+class FleetSimulator(BaseNode):
     def __init__(
         self,
         name: str = "mapfmg_fleet_simulator",
@@ -72,6 +71,10 @@ class FleetSimulator(Node):
         # Until its first path has come, a robot might not be connected to the manager yet.
         self._pathless = set(names) if given["wait_for_manager"] else set()
         self._may_reach = 0.0 if given["wait_for_manager"] else math.inf
+        self._manager_heard = -math.inf  # on the wall clock
+        self._walls = LatticeOptions(
+            allow_unknown=True, occupied_threshold=given["occupied_threshold"]
+        )
         self._maps = MapFeed(self, self._on_map_change)
         self._connect(given["wait_for_manager"])
         every(self, _STEPS_A_MESSAGE * STEP / given["real_time_factor"], self._step)
@@ -85,18 +88,25 @@ class FleetSimulator(Node):
         for name in self._discs:
             message = Odometry(child_frame_id=f"{name}/base_link")
             self._odometry[name] = publisher(self, Odometry, f"{name}/odom", NEWEST), message
-            subscribe(self, Path, f"{name}/released_path", partial(self._on_path, name), LATCHED)
-        self.create_subscription(String, "break_down", partial(self._hold, math.inf), ORDERS)
-        self.create_subscription(String, "repair", partial(self._hold, 0.0), ORDERS)
+        paths = {f"{name}/released_path": partial(self._on_path, name) for name in self._discs}
+        self.inputs.subscribe(Path, paths, LATCHED, "released paths")
+        self.inputs.listen(String, "break_down", partial(self._hold, math.inf), ORDERS)
+        self.inputs.listen(String, "repair", partial(self._hold, 0.0), ORDERS)
         if wait_for_manager:
-            self.create_subscription(Clock, "manager_clock", self._on_manager_clock, NEWEST)
+            subscribe(self, Clock, "manager_clock", self._on_manager_clock, NEWEST)
+            self.inputs.watch_topic(
+                Clock, "manager_clock", NEWEST, "the fleet manager's time", self._misses_manager
+            )
+
+    def _misses_manager(self) -> bool:
+        return time.monotonic() - self._manager_heard > _MOST_LEAD
 
     def _on_map_change(self) -> None:
         try:
             world = self._maps.world()
         except InvalidInputError:  # the feed has said why, and the walls stay as they were
             return
-        self._engine.set_walls(world.grid, blocked_pixels(world.grid, _WALLS))
+        self._engine.set_walls(world.grid, blocked_pixels(world.grid, self._walls))
         self._frame = world.frame or "map"
 
     def _on_path(self, name: str, path: Path) -> None:
@@ -109,6 +119,7 @@ class FleetSimulator(Node):
 
     def _on_manager_clock(self, message: Clock) -> None:
         self._may_reach = seconds(message.clock) + _MOST_LEAD
+        self._manager_heard = time.monotonic()
 
     def _hold(self, duration: float, message: String) -> None:
         if disc := self._discs.get(message.data):
