@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from pathlib import Path
@@ -11,6 +12,10 @@ from typing import Any
 from ..formats.files import check_writable, reason, within
 from ..model.errors import InvalidInputError
 from .protocol import Result, Run
+
+# Spreadsheets run a cell that begins like this. An apostrophe before it keeps it text, and text
+# that has apostrophes there already gets one more, so that reading can always take one off.
+_FORMULA = re.compile(r"'*(\s*[=+@-]|[\t\r])")
 
 
 def _flag(text: str) -> bool:
@@ -98,15 +103,23 @@ class ResultsFile:
 
 def _line(values: Iterable[object]) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(values)
+    csv.writer(text, lineterminator="\n").writerow(map(_as_cell, values))
     return text.getvalue().encode(errors="backslashreplace")
+
+
+def _as_cell(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def _from_cell(cell: str) -> str:
+    return cell.removeprefix("'") if _FORMULA.match(cell) else cell
 
 
 def _read(row: dict[str, str], readers: dict[str, Callable[[str], Any]]) -> dict[str, Any]:
     values = {}
     for column, read in readers.items():
         try:
-            values[column] = read(row[column])
+            values[column] = read(_from_cell(row[column]))
         except ValueError:
             raise InvalidInputError(f"{column} cannot be {row[column]!r}") from None
     return values

@@ -51,7 +51,8 @@ def _draw(panels: Panels, title: str, label: str) -> Figure:
                 [robots for robots, _ in curve], values, style, label=solver, fillstyle="none"
             )
         most = max((robots for curve in curves.values() for robots, _ in curve), default=1)
-        axes.set(title=name, xlabel="robots", ylabel=label, xlim=(0, most * 1.05))
+        axes.set_title(name.replace("$", r"\$"))  # or a map's name would be read as mathematics
+        axes.set(xlabel="robots", ylabel=label, xlim=(0, most * 1.05))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
         axes.grid(alpha=0.3)
         axes.legend()
