@@ -107,6 +107,11 @@ PAST = {
     "file": (PLAN, lambda: {"problem.yaml": 256 * 2**20 + 1}, "larger than 256 MB"),
     "nesting": (PLAN, lambda: {"problem.yaml": f"a: {'[' * 33}{']' * 33}"}, "more than 32 levels"),
     "aliases": (PLAN, aliases, "more than 10000000 values"),
+    "blocked": (
+        PLAN,
+        lambda: {"problem.yaml": "grid: [..]\nrobots: []\nblocked:\n" + "- [0, 0]\n" * 5_000_000},
+        "line 4: blocked has more than 100000 items",
+    ),
     "picks": (SIMULATE, lambda: orders(61, 0), "more than 60 picks"),
     "dwell of a pick": (SIMULATE, lambda: orders(1, 3601), "0 to 3600 seconds"),
     "simulated robots": ("simulate --robots 10001", dict, "10000"),

@@ -6,7 +6,8 @@ number's spelling, stops at the limits before memory is spent, and constructs no
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -16,6 +17,7 @@ from .files import PathLike, read_text
 
 MAX_DEPTH = 32
 MAX_VALUES = 10_000_000  # with aliases expanded
+_NEAR_MISS = 1000  # items past a list's limit; up to here its reader gives a fuller message
 
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TAG = "tag:yaml.org,2002:"
@@ -43,29 +45,37 @@ class Items(list[Any]):
         self.lines: list[int] = []
 
 
-def load_document(path: PathLike) -> Any:
+def load_document(path: PathLike, longest: Mapping[str, int] | None = None) -> Any:
     """A YAML or JSON file as Sections, Items, strings and None. Call it `within(path)`.
 
     Scalars stay as they were typed, for only their key tells a robot named 007 from a number.
+    `longest` limits lists by their key, so that a huge one is refused before it is all read.
     """
-    text = read_text(path)
-    if text.lstrip().startswith("{"):
-        text = _json_as_yaml(text)
+    original = read_text(path)
+    text = _json_as_yaml(original) if original.lstrip().startswith("{") else original
     try:
-        return _Builder(yaml.parse(text, Loader=_PARSER)).document()
-    except yaml.MarkedYAMLError as error:
-        raise InvalidInputError(_syntax_message(error, text)) from None
+        return _Builder(yaml.parse(text, Loader=_PARSER), longest or {}).document()
     except yaml.YAMLError as error:
-        raise InvalidInputError(f"is not YAML: {str(error).splitlines()[0]}") from None
+        fault = "not valid YAML"
+        if Path(path).suffix.lower() == ".json" or re.match(r'\s*\{\s*"', original):
+            _parse_json(original)  # it names the fault in JSON's own terms
+            fault = "this form of JSON is not supported"
+        if isinstance(error, yaml.MarkedYAMLError):
+            raise InvalidInputError(_syntax_message(error, text, fault)) from None
+        raise InvalidInputError(f"{fault}: {str(error).splitlines()[0]}") from None
 
 
 def load_json(path: PathLike) -> Any:
     """A JSON file that may be too large for the YAML parser. Call it `within(path)`."""
-    text = read_text(path)
+    return _parse_json(read_text(path))
+
+
+def _parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InvalidInputError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
+        fault = f"{error.msg.removesuffix(' at')} at column {error.colno}"
+        raise InvalidInputError(f"line {error.lineno}: not valid JSON: {fault}") from None
     except RecursionError:
         raise InvalidInputError("is nested too deeply") from None
     except ValueError as error:
@@ -99,9 +109,9 @@ def _json_as_yaml(text: str) -> str:
     return re.sub(pair, lambda m: m[0] if m[0] == "\\\\" else json.loads(f'"{m[0]}"'), text)
 
 
-def _syntax_message(error: yaml.MarkedYAMLError, text: str) -> str:
+def _syntax_message(error: yaml.MarkedYAMLError, text: str, fault: str) -> str:
     line = error.problem_mark.line if error.problem_mark else 0
-    message = f"line {line + 1}: not valid YAML: {error.problem}"
+    message = f"line {line + 1}: {fault}: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line != line:
         message += f", {error.context} from line {error.context_mark.line + 1}"
     lines = text.split("\n")
@@ -118,8 +128,8 @@ def _fault(event: Any, message: str) -> InvalidInputError:
 
 
 class _Builder:
-    def __init__(self, events: Iterator[Any]) -> None:
-        self._events = events
+    def __init__(self, events: Iterator[Any], longest: Mapping[str, int]) -> None:
+        self._events, self._longest = events, longest
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._count = 0
 
@@ -134,7 +144,7 @@ class _Builder:
             raise InvalidInputError("is empty")
         return found
 
-    def _value(self, event: Any, depth: int) -> Any:
+    def _value(self, event: Any, depth: int, key: str = "") -> Any:
         if isinstance(event, yaml.AliasEvent):
             if event.anchor is None or event.anchor not in self._anchors:
                 raise _fault(event, f"alias *{event.anchor} names nothing that ends before it")
@@ -145,12 +155,12 @@ class _Builder:
             raise _fault(event, f"nested more than {MAX_DEPTH} levels deep, the limit")
         before = self._count
         self._spend(1, event)
-        value = self._content(event, depth + 1)
+        value = self._content(event, depth + 1, key)
         if event.anchor:
             self._anchors[event.anchor] = (value, self._count - before)
         return value
 
-    def _content(self, event: Any, depth: int) -> Any:
+    def _content(self, event: Any, depth: int, key: str) -> Any:
         tag = event.tag
         if tag and tag not in {"!", _TAG + "str", *_PLAIN_TAGS, *_SEQUENCE_TAGS}:
             raise _fault(event, f"the tag {tag.replace(_TAG, '!!')} is not supported")
@@ -158,12 +168,14 @@ class _Builder:
             is_null = event.value in ("", "~", "null", "Null", "NULL")
             return None if is_null and not event.style and tag != _TAG + "str" else event.value
         if isinstance(event, yaml.SequenceStartEvent):
-            return self._items(depth)
+            return self._items(event, depth, key)
         return self._section(event, depth)
 
-    def _items(self, depth: int) -> Items:
-        items = Items()
+    def _items(self, start: Any, depth: int, key: str) -> Items:
+        items, most = Items(), self._longest.get(key, MAX_VALUES)
         for event in self._children():
+            if len(items) > most + _NEAR_MISS:
+                raise _fault(start, f"{key} has more than {most} items, the limit")
             items.lines.append(event.start_mark.line + 1)
             items.append(self._value(event, depth))
         return items
@@ -178,7 +190,7 @@ class _Builder:
             key = key.strip()
             if key in section:
                 raise _fault(event, f"key {key!r} is repeated from line {section.lines[key]}")
-            value = self._value(next(self._events), depth)
+            value = self._value(next(self._events), depth, key)
             if key == "<<":
                 inherited += value if isinstance(value, list) else [value]
             else:

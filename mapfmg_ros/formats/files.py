@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 
 from ..model.errors import InvalidInputError
+from ..model.failure import Failure, FailureCode
 
 PathLike = str | os.PathLike[str]
 
@@ -24,11 +25,14 @@ _MARKS = (  # UTF-32 first: its mark starts with UTF-16's
 
 @contextmanager
 def within(place: object) -> Iterator[None]:
-    """Put a file's name, or a place in it, in front of any InvalidInputError."""
+    """Put a file's name, or a place in it, in front of each failure of an InvalidInputError."""
     try:
         yield
     except InvalidInputError as error:
-        raise InvalidInputError(f"{place}: {error}") from None
+        texts = (f"{place}: {failure.message}" for failure in error.failures)
+        raise InvalidInputError(
+            *(Failure(FailureCode.INVALID_INPUT, detail=text) for text in texts)
+        ) from None
 
 
 def read_text(path: PathLike) -> str:

@@ -17,13 +17,23 @@ from .files import PathLike, write_whole
 
 _Cell = tuple[int, int]
 
+_UNSUPPORTED = {
+    "roadmap": "libMultiRobotPlanning's roadmap files are not supported, only its grids. "
+    "To plan on an undirected graph, use Problem.from_networkx in Python",
+    "potentialGoals": "potentialGoals asks for one goal to be assigned out of several, which is "
+    "not supported. Choose one as 'goal'; with 'goals', the agent would visit them all",
+}
+
 
 def is_lmrp(data: Any) -> bool:
-    return isinstance(data, Mapping) and ("agents" in data or isinstance(data.get("map"), Mapping))
+    return isinstance(data, Mapping) and (
+        "agents" in data or "roadmap" in data or isinstance(data.get("map"), Mapping)
+    )
 
 
 def lmrp_problem(data: Mapping[str, Any]) -> Problem:
     """[x, y] stays as it is, and every agent finishes on a goal."""
+    _refuse(data, "roadmap")
     fields = Fields(data, ("map", "agents"))
     return Problem(fields.required("map", _grid), fields.required("agents", _agents))
 
@@ -38,6 +48,12 @@ def save_schedule(plan: Plan, path: PathLike) -> None:
             x, y = (f"{part:.6f}".rstrip("0").rstrip(".") for part in as_point(place))
             lines.append(f"    - x: {x}\n      y: {y}\n      t: {step}")
     write_whole(path, "\n".join(lines) + "\n")
+
+
+def _refuse(data: Any, key: str, title: str = "") -> None:
+    """These keys resemble ours and mean something else, so they must not pass for typos."""
+    if isinstance(data, Mapping) and key in data:
+        raise Fields(data, data.keys(), title).fault(key, _UNSUPPORTED[key])
 
 
 def _cell(value: Any) -> _Cell:
@@ -62,13 +78,12 @@ def _grid(data: Any) -> GridGraph:
 
 
 def _agents(value: Any) -> tuple[Task, ...]:
-    return tuple(
-        _agent(Fields(data, ("name", "start", "goal", "goals"), f"agent {number}"))
-        for number, data in enumerate(as_list(value))
-    )
+    return tuple(_agent(data, f"agent {number}") for number, data in enumerate(as_list(value)))
 
 
-def _agent(fields: Fields) -> Task:
+def _agent(data: Any, title: str) -> Task:
+    _refuse(data, "potentialGoals", title)
+    fields = Fields(data, ("name", "start", "goal", "goals"), title)
     if ("goal" in fields) == ("goals" in fields):
         raise fields.fault("goals", "give exactly one of 'goal' and 'goals'")
     goals = (

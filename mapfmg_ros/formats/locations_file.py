@@ -1,6 +1,5 @@
 """Locations files: the named picks and stations of a map, and its parking spots."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,13 +8,14 @@ from ..fleet.orders import Location, Point
 from ..fleet.site import Site
 from ..maps.lattice import Lattice, LatticeOptions
 from ..model.errors import InvalidInputError
+from ..model.limits import MAX_DWELL
 from .document import Section, load_document
 from .fields import Fields, as_number, as_pair, brief, on_line, with_lines
 from .files import PathLike, within
 from .nav2_map import read_nav2_map
+from .place_checker import PlaceChecker
 
 DEFAULT_ROBOT_RADIUS = 0.25  # metres
-MAX_DWELL = 3600.0  # seconds
 _KEYS = ("picks", "stations", "parking", "robot_radius", "pick_dwell", "station_dwell")
 
 
@@ -72,32 +72,20 @@ def as_position(value: Any) -> Point:
     return float(x), float(y)
 
 
-def check_on_floor(point: Point, lattice: Lattice | None) -> None:
-    """Refuse a point that no robot could serve. Without a lattice, all pass."""
-    if lattice is not None:
-        try:
-            lattice.candidates(point)
-        except InvalidInputError as error:
-            raise InvalidInputError(f"at {_shown(point)} {error}") from None
-
-
-def _shown(point: Point) -> str:
-    return f"[{point[0]:g}, {point[1]:g}]"
-
-
 def _locations(data: Any, lattice: Lattice | None) -> Locations:
-    fields = Fields(data, _KEYS)
+    fields, checker = Fields(data, _KEYS), PlaceChecker(lattice)
 
     def named(kind: str) -> list[Location]:
         dwell = fields.optional(f"{kind}_dwell", as_dwell, 0.0)
-        return fields.optional(f"{kind}s", lambda value: _named(value, kind, dwell, lattice), [])
+        return fields.optional(f"{kind}s", lambda value: _named(value, kind, dwell, checker), [])
 
-    return Locations(
-        named("pick"),
-        named("station"),
-        fields.required("parking", lambda value: _parking(value, lattice)),
-        fields.optional("robot_radius", _radius, None),
-    )
+    with checker.collecting():
+        return Locations(
+            named("pick"),
+            named("station"),
+            fields.required("parking", lambda value: _parking(value, checker)),
+            fields.optional("robot_radius", _radius, None),
+        )
 
 
 def _radius(value: Any) -> float:
@@ -106,7 +94,7 @@ def _radius(value: Any) -> float:
     return float(radius)
 
 
-def _named(section: Any, kind: str, dwell: float, lattice: Lattice | None) -> list[Location]:
+def _named(section: Any, kind: str, dwell: float, checker: PlaceChecker) -> list[Location]:
     if not isinstance(section, Section):
         raise InvalidInputError(f"must be lines such as 'name: [x, y]', not {brief(section)}")
     found = []
@@ -119,36 +107,19 @@ def _named(section: Any, kind: str, dwell: float, lattice: Lattice | None) -> li
                 found.append(Location(at, fields.optional("dwell", as_dwell, dwell), name))
             else:
                 found.append(Location(as_position(data), dwell, name))
-            check_on_floor(found[-1].at, lattice)
+        checker.check(f"line {section.lines[name]}: {title}", found[-1].at)
     return found
 
 
-def _parking(value: Any, lattice: Lattice | None) -> list[Point]:
+def _parking(value: Any, checker: PlaceChecker) -> list[Point]:
     spots: list[tuple[int, Point]] = []
     for line, data in with_lines(value):
         with on_line(line, "parking spot"):
-            point = as_position(data)
-            if lattice is not None:
-                _check_parking(point, spots, lattice)
-        spots.append((line, point))
+            spots.append((line, as_position(data)))
     if not spots:
         raise InvalidInputError("needs a spot for each robot, but is empty")
+    checker.check_parking(spots)
     return [point for _, point in spots]
-
-
-def _check_parking(point: Point, others: list[tuple[int, Point]], lattice: Lattice) -> None:
-    """Robots start exactly here, so the whole disc must fit."""
-    check_on_floor(point, lattice)
-    radius = lattice.robot_radius
-    if not lattice.is_clear((point, point)):
-        raise InvalidInputError(
-            f"at {_shown(point)} is too near a wall for robot_radius {radius:g}"
-        )
-    for line, other in others:
-        if math.dist(point, other) < 2 * radius:
-            raise InvalidInputError(
-                f"at {_shown(point)} overlaps the one on line {line}, with robot_radius {radius:g}"
-            )
 
 
 def read_starts(locations_file: str, robots: int) -> Sequence[Point]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ from ..model.limits import MAX_PICKS
 from .document import Section, load_document
 from .fields import Fields, as_number, as_text, brief, on_line, suggest, with_lines
 from .files import PathLike, within
-from .locations_file import Locations, as_dwell, as_position, check_on_floor
+from .locations_file import Locations, as_dwell, as_position
+from .place_checker import PlaceChecker
 from .table import read_table
 
 _CSV_KEYS = {
@@ -27,10 +29,11 @@ def read_orders(
     path: PathLike, locations: Locations | None = None, lattice: Lattice | None = None
 ) -> list[Order]:
     """Names are looked up in `locations`. With a lattice, each place must be on its floor."""
-    places = _Places(locations, lattice)
-    with within(path):
+    checker = PlaceChecker(lattice)
+    places = _Places(locations, checker)
+    with within(path), checker.collecting():
         if Path(path).suffix.lower() in (".yaml", ".yml", ".json"):
-            orders = _from_document(load_document(path), places)
+            orders = _from_document(load_document(path, {"picks": MAX_PICKS}), places)
         else:
             orders = _from_rows(read_table(path, _COLUMNS, _NUMERIC), places)
         if not orders:
@@ -39,15 +42,18 @@ def read_orders(
 
 
 class _Places:
-    def __init__(self, locations: Locations | None, lattice: Lattice | None) -> None:
+    def __init__(self, locations: Locations | None, checker: PlaceChecker) -> None:
         known = locations or Locations((), (), ())
-        self._lattice = lattice
+        self._checker = checker
         self._known = {
             "pick": {place.label: place for place in known.picks},
             "station": {place.label: place for place in known.stations},
         }
+        self._suggest = cache(lambda kind, name: suggest(name, self._known[kind]))
 
-    def find(self, kind: str, name: str, at: Point | None, dwell: float | None) -> Location:
+    def find(
+        self, where: str, kind: str, name: str, at: Point | None, dwell: float | None
+    ) -> Location:
         """Coordinates count before a name, which is then a label."""
         known = self._known[kind]
         if at is not None:
@@ -56,11 +62,13 @@ class _Places:
             place = known[name]
         elif not name:
             raise InvalidInputError("needs a name, or x and y")
-        elif known:
-            raise InvalidInputError(f"{brief(name)} is not a known {kind}; {suggest(name, known)}")
         else:
-            raise InvalidInputError(f"{brief(name)} needs x and y, or a locations file naming it")
-        check_on_floor(place.at, self._lattice)
+            fault = "needs x and y, or a locations file naming it"
+            if known:
+                fault = f"is not a known {kind}; {self._suggest(kind, name)}"
+            self._checker.note(f"{where} {brief(name)} {fault}")
+            return Location((0.0, 0.0), label=name)  # so that the rest is checked too
+        self._checker.check(where, place.at)
         return place if dwell is None else replace(place, dwell=dwell)
 
 
@@ -116,7 +124,10 @@ def _row_place(row: Section, kind: str, title: str, places: _Places) -> Location
     if x in fields or y in fields:
         at = float(fields.required(x, as_number)), float(fields.required(y, as_number))
     with on_line(row.line, f"{title}: {kind}"):
-        return places.find(kind, row.get(name, ""), at, fields.optional(dwell, as_dwell, None))
+        where = f"line {row.line}: {title}: {kind}"
+        return places.find(
+            where, kind, row.get(name, ""), at, fields.optional(dwell, as_dwell, None)
+        )
 
 
 def _from_document(data: Any, places: _Places) -> list[Order]:
@@ -140,22 +151,24 @@ def _order(data: Any, line: int, places: _Places) -> Order:
     title, picks = f"order {name!r}", []
     for pick_line, entry in fields.required("picks", with_lines):
         with on_line(pick_line, f"{title}: pick"):
-            picks.append(_place(entry, "pick", places))
+            picks.append(_place(entry, f"line {pick_line}: {title}: pick", "pick", places))
     with on_line(line, title):
         _check_count(picks)
         if not picks:
             raise InvalidInputError("has no pick")
-    station = fields.required("station", lambda entry: _place(entry, "station", places))
+    where = f"line {data.lines.get('station')}: {title}: station"
+    station = fields.required("station", lambda entry: _place(entry, where, "station", places))
     return Order(name, tuple(picks), station)
 
 
-def _place(data: Any, kind: str, places: _Places) -> Location:
+def _place(data: Any, where: str, kind: str, places: _Places) -> Location:
     if isinstance(data, str):
-        return places.find(kind, data.strip(), None, None)
+        return places.find(where, kind, data.strip(), None, None)
     if not isinstance(data, Mapping):
-        return places.find(kind, "", as_position(data), None)
+        return places.find(where, kind, "", as_position(data), None)
     fields = Fields(data, ("name", "at", "dwell"), kind)
     return places.find(
+        where,
         kind,
         fields.optional("name", as_text, "").strip(),
         fields.optional("at", as_position, None),

@@ -1,5 +1,6 @@
 """Problem files, and maps of either kind as graphs."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from ..maps.lattice import LatticeOptions, build_lattice
 from ..model.errors import InvalidInputError
 from ..model.graph import Graph, GridGraph
+from ..model.limits import MAX_BLOCKED, MAX_GOALS, MAX_ROBOTS
 from ..model.problem import Problem
 from ..model.task import FINISH_RULES, Goal, Place, Task
 from . import movingai
@@ -28,12 +30,20 @@ _PROBLEM_KEYS = ("map", "grid", "robots", "keepout", "blocked", "step_duration",
 _ROBOT_KEYS = ("name", "start", "goals", "dwell", "ordered", "finish")
 _GOAL_KEYS = ("at", "stage", "dwell", "label")
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
+_LONGEST = {"robots": MAX_ROBOTS, "agents": MAX_ROBOTS, "goals": MAX_GOALS, "blocked": MAX_BLOCKED}
+
+
+class _Unstated(float):
+    """A default, as opposed to the same number given on purpose."""
+
+
+_NO_RADIUS = _Unstated(0.0)
 
 
 def load_problem(path: PathLike) -> Problem:
     """Read a problem file and the map that it names. Or libMultiRobotPlanning's."""
     with within(path):
-        data = load_document(path)
+        data = load_document(path, _LONGEST)
         return lmrp_problem(data) if is_lmrp(data) else problem_from_dict(data, Path(path).parent)
 
 
@@ -55,7 +65,7 @@ def problem_from_dict(data: Mapping[str, Any], base_dir: PathLike = ".") -> Prob
 def load_map(
     path: PathLike,
     *,
-    robot_radius: float = 0.0,
+    robot_radius: float = _NO_RADIUS,
     cell_size: float | None = None,
     snap_tolerance: float | None = None,
     following: bool | None = None,
@@ -64,17 +74,26 @@ def load_map(
     keepout: PathLike | None = None,
 ) -> Graph:
     """A MovingAI `.map` as a grid, or a Nav2 map's YAML file as a lattice in metres."""
+    is_unstated = robot_radius is _NO_RADIUS
+    radius = 0.0 if is_unstated else robot_radius
     options = LatticeOptions(
-        robot_radius, cell_size, snap_tolerance, following, allow_unknown, occupied_threshold
+        radius, cell_size, snap_tolerance, following, allow_unknown, occupied_threshold
     )
     suffix = Path(path).suffix.lower()
     if suffix in _IMAGE_SUFFIXES:
         raise InvalidInputError(f"{path}: is an image; name the map's YAML file instead")
     if suffix == ".map":
         _check_fits_grid(options, keepout is not None)
-        return movingai.read_map(path, robot_radius)
+        return movingai.read_map(path, radius)
     mask = None if keepout is None else read_nav2_map(keepout)
-    return build_lattice(read_nav2_map(path), options, mask)
+    lattice = build_lattice(read_nav2_map(path), options, mask)
+    if is_unstated:
+        warnings.warn(
+            f"{path}: no robot_radius is given, so robots are planned as points, and real ones "
+            "may hit walls and each other. Set robot_radius in metres, or to 0 if points are meant",
+            stacklevel=2,
+        )
+    return lattice
 
 
 def _graph(fields: Fields, folder: Path) -> Graph:

@@ -43,7 +43,7 @@ def _parts(log: RunLog) -> Iterator[str]:
         **log.figures(),
         "robot_radius": site.robot_radius,
         "sample_period": SAMPLE_PERIOD,
-        "map": compact_map(site.grid),
+        "map": compact_map(site.grid, site.options.occupied_threshold),
         "stations": [{"at": list(place.at), "label": place.label} for place in site.stations],
         "parking": [list(point) for point in site.parking],
     }

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -102,7 +103,7 @@ def test_bad_csv_is_refused_with_its_line(tmp_path, old, new, message):
         ("A-101", "A-100", "line 6: id 'A-100' is repeated from line 3"),
         ("[brackets]", "[]", "line 14: order 'A-103' has no pick"),
         ("station: packing_2", "staton: packing_2", "line 8: .* did you mean 'station'"),
-        ("station: packing_2", "station: [80, 1]", "line 8: station .* off the map"),
+        ("station: packing_2", "station: [80, 1]", "line 8: order 'A-101': station .* off the map"),
     ],
 )
 def test_bad_yaml_is_refused_with_its_line(tmp_path, old, new, message):
@@ -132,3 +133,35 @@ def test_bad_locations_are_refused_with_their_line(tmp_path, old, new, message):
     (path := tmp_path / "places.yaml").write_text(PLACES.read_text().replace(old, new))
     with pytest.raises(InvalidInputError, match=f"places.yaml: {message}"):
         load_site(MAP, path)
+
+
+def refusals(read, *arguments):
+    with pytest.raises(InvalidInputError) as caught:
+        read(*arguments)
+    return [failure.message for failure in caught.value.failures]
+
+
+def test_every_bad_location_is_listed_with_a_point_that_mends_it(tmp_path):
+    bad = {6: "[4.4, 3.6]", 13: "[80, 1]", 16: "[3, 7.15]", 18: "[5.3, 6.9]"}
+    lines, path = PLACES.read_text().split("\n"), tmp_path / "places.yaml"
+
+    def write(points):
+        for line, point in points.items():
+            lines[line - 1] = re.sub(r"\[.*\]", point, lines[line - 1])
+        path.write_text("\n".join(lines))
+
+    write(bad)
+    pattern = r".*places.yaml: line (\d+): .*; the nearest usable point is (\[.*\])"
+    found = [re.fullmatch(pattern, message) for message in refusals(load_site, MAP, path)]
+    assert [int(match[1]) for match in found] == list(bad)
+    write({int(match[1]): match[2] for match in found})
+    assert len(load_site(MAP, path).parking) == 3
+
+
+def test_every_bad_place_of_an_order_file_is_listed(tmp_path):
+    rows = ["order,pick,x,y,station", "a,,4.4,3.6,packing_1", "b,bolts,,,packing_1"]
+    rows += ["c,bolt,,,packing_1", "d,,80,1,packing_1"]
+    wall, name, off = refusals(read, tmp_path / "orders.csv", "\n".join(rows))
+    assert "line 2: order 'a': pick at [4.4, 3.6] is in a wall; the nearest usable" in wall
+    assert "line 4: order 'c': pick 'bolt' is not a known pick" in name
+    assert re.search("line 5: .* is off the map.* the nearest usable", off)
