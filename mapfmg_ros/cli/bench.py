@@ -1,10 +1,12 @@
 """`mapfmg bench`: sweep solvers, robots and goals over MovingAI maps."""
 
+# ruff: noqa: UP045 - typer 0.9 cannot read `X | None`
+
 import math
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Optional
 
 import typer
 
@@ -31,7 +33,7 @@ from .bench_output import (
 )
 from .bench_peers import peer_programs, takes
 from .options import MaxGap, MemoryLimit, SatBackend, Seed, TimeLimit, check_choice, names, numbers
-from .terminal import EXIT_FAILED, EXIT_INTERRUPTED, print_error, print_warning, printable
+from .terminal import EXIT_FAILED, EXIT_INTERRUPTED, print_error, print_warning, printable, reading
 
 _MOST_SCENARIOS = 10_000
 _FAULTS = ("crashed", "hung", "wrong", "invalid")
@@ -42,7 +44,7 @@ def bench(
         Path, typer.Argument(metavar="FOLDER", help="Holds .map and .scen files, at any depth.")
     ],
     maps: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Names without .map; all by default.")
+        Optional[str], typer.Option(metavar="LIST", help="Names without .map; all by default.")
     ] = None,
     solvers: Annotated[str, typer.Option(metavar="LIST", help="Solvers.")] = "hcbs,smt-hcbs",
     robots: Annotated[str, typer.Option(metavar="LIST", help="Fleet sizes.")] = "2-20:2",
@@ -66,10 +68,10 @@ def bench(
         bool, typer.Option("--bisect", help="Find each reach by bisection, in few runs.")
     ] = False,
     mgcbs: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="Compare with this MGCBS program.")
+        Optional[Path], typer.Option(metavar="PATH", help="Compare with this MGCBS program.")
     ] = None,
     cbsh2_rtc: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="Compare with this CBSH2-RTC program.")
+        Optional[Path], typer.Option(metavar="PATH", help="Compare with this CBSH2-RTC program.")
     ] = None,
     output: Annotated[
         Path, typer.Option(metavar="DIR", help="For results.csv and the plots.")
@@ -105,7 +107,8 @@ def bench(
     collection, all_series = Collection(folder), []
     for name in collection.maps if maps is None else names(maps):
         largest = replace(common, map=name, robots=1, goals=goal_counts[-1])
-        possible = _possible_fleets(collection, largest, fleets, chosen)
+        with reading(f"the files of {name}"):
+            possible = _possible_fleets(collection, largest, fleets, chosen)
         all_series += [
             Series(_for_solver(replace(common, map=name, goals=count), solver), possible, chosen)
             for count in goal_counts

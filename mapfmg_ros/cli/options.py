@@ -1,9 +1,11 @@
 """Options that several commands take, and lists such as `1-5,10-50:10`."""
 
+# ruff: noqa: UP045 - typer 0.9 cannot read `X | None`
+
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Optional
 
 import typer
 
@@ -13,20 +15,22 @@ from ..formats.scenario_problem import scenario_problem
 from ..model.errors import InvalidInputError
 from ..model.problem import Problem
 from ..model.task import FINISH_RULES
+from .terminal import reading
 
 ProblemFile = Annotated[
     str, typer.Argument(metavar="PROBLEM", help="A YAML or JSON problem file, or a MovingAI .map.")
 ]
-Scen = Annotated[str | None, typer.Option(metavar="FILE", help="The scenario for a .map.")]
-Robots = Annotated[int | None, typer.Option(metavar="N", help="With --scen: how many robots.")]
+Scen = Annotated[Optional[str], typer.Option(metavar="FILE", help="The scenario for a .map.")]
+Robots = Annotated[Optional[int], typer.Option(metavar="N", help="With --scen: how many robots.")]
 Goals = Annotated[
-    int | None, typer.Option(metavar="K", help="With --scen: goals a robot, 1 by default.")
+    Optional[int], typer.Option(metavar="K", help="With --scen: goals a robot, 1 by default.")
 ]
 Finish = Annotated[
-    str | None, typer.Option(metavar="|".join(FINISH_RULES), help="With --scen: goal by default.")
+    Optional[str],
+    typer.Option(metavar="|".join(FINISH_RULES), help="With --scen: goal by default."),
 ]
 Following = Annotated[
-    bool | None,
+    Optional[bool],
     typer.Option(
         "--following/--no-following",
         help="With --scen: may a robot enter a cell as another leaves it? By default it may.",
@@ -55,12 +59,14 @@ def read_problem(
         if scen is None or robots is None:
             raise InvalidInputError(f"{path}: a .map needs --scen and --robots")
         goals, finish = 1 if goals is None else goals, "goal" if finish is None else finish
-        return scenario_problem(path, scen, robots, goals, finish, following is not False)
+        with reading(path, scen):
+            return scenario_problem(path, scen, robots, goals, finish, following is not False)
     if any(option is not None for option in (scen, robots, goals, finish, following)):
         raise InvalidInputError(
             f"{path}: --scen, --robots, --goals, --finish and --following are for a .map only"
         )
-    return load_problem(path)
+    with reading(path):
+        return load_problem(path)
 
 
 def check_output(output: str, inputs: dict[str, str | None]) -> None:

@@ -1,13 +1,16 @@
 """`mapfmg plan`: solve a problem file, or a MovingAI scenario."""
 
-from typing import Annotated
+# ruff: noqa: UP045 - typer 0.9 cannot read `X | None`
+
+from dataclasses import replace
+from typing import Annotated, Optional
 
 import typer
 
 from ..formats.lmrp import save_schedule
 from ..formats.plan_file import save_plan
 from ..model.errors import InvalidInputError
-from ..model.plan import Plan, RobotPlan, Status
+from ..model.plan import Plan, RobotPlan, Status, failed_plan
 from ..solvers.solve import SOLVERS, solve
 from . import options
 from .terminal import (
@@ -15,7 +18,7 @@ from .terminal import (
     EXIT_INVALID,
     cancel_on_interrupt,
     live_progress,
-    print_error,
+    print_failures,
     printable,
 )
 
@@ -31,10 +34,10 @@ def plan(
     seed: options.Seed = 0,
     sat_backend: options.SatBackend = "",
     output: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Write the result here, as JSON.")
+        Optional[str], typer.Option(metavar="FILE", help="Write the result here, as JSON.")
     ] = None,
     schedule: Annotated[
-        str | None,
+        Optional[str],
         typer.Option(metavar="FILE", help="Write the paths here, as libMultiRobotPlanning does."),
     ] = None,
     scen: options.Scen = None,
@@ -55,7 +58,7 @@ def plan(
     try:
         stated = options.read_problem(problem, scen, robots, goals, finish, following)
     except InvalidInputError as error:
-        result = Plan(status=Status.INVALID, message=str(error), solver=solver)
+        result = replace(failed_plan(Status.INVALID, error.failures), solver=solver)
     else:
         with cancel_on_interrupt() as cancel, live_progress(time_limit) as on_progress:
             result = solve(
@@ -74,7 +77,7 @@ def plan(
     if schedule is not None and result.found:
         save_schedule(result, schedule)
     if result.status is Status.INVALID:
-        print_error(result.message)
+        print_failures(result.failures)
         raise typer.Exit(EXIT_INVALID)
     for line in _summary(result):
         print(printable(line))
@@ -84,6 +87,9 @@ def plan(
 
 def _summary(result: Plan) -> list[str]:
     effort = f"({result.solver}, {result.seconds:.2f} s)"
+    if len(result.failures) > 1:
+        lines = [f"  {failure.message}" for failure in result.failures]
+        return [f"{result.status}: {len(lines)} failures {effort}", *lines]
     if not result.found:
         return [f"{result.status}: {result.message} {effort}"]
     lines = [

@@ -3,25 +3,33 @@
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 
+from ..model import text as model_text
+from ..model.failure import Failure
 from ..model.plan import Progress
 
 EXIT_FAILED = 1
 EXIT_INVALID = 2
 EXIT_INTERRUPTED = 130
 
+_FIRST_BEAT, _LONGEST_BEAT = 3.0, 30.0  # seconds
+
 
 def printable(text: str) -> str:
-    """Text from a file, without the control characters that a terminal would obey."""
-    shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+    """Text from a file, on one line and in characters that this terminal can show."""
     encoding = sys.stdout.encoding or "utf-8"
-    return shown.encode(encoding, "backslashreplace").decode(encoding)
+    return model_text.printable(text).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def print_error(message: str) -> None:
     print(f"error: {printable(message)}", file=sys.stderr)
+
+
+def print_failures(failures: Iterable[Failure]) -> None:
+    for failure in failures:
+        print_error(failure.message)
 
 
 def print_warning(message: Warning | str, *_where: object, **_more: object) -> None:
@@ -43,6 +51,30 @@ def cancel_on_interrupt() -> Iterator[threading.Event]:
         yield cancel
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def heartbeat(describe: Callable[[], str]) -> Iterator[None]:
+    """Work that takes long says what it is doing, soon at first and then less often."""
+    ended = threading.Event()
+
+    def beat() -> None:
+        pause = _FIRST_BEAT
+        while not ended.wait(pause):
+            print(printable(describe()), file=sys.stderr, flush=True)
+            pause = min(2 * pause, _LONGEST_BEAT)
+
+    thread = threading.Thread(target=beat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()
+
+
+def reading(*paths: object) -> AbstractContextManager[None]:
+    return heartbeat(lambda: f"still reading {' and '.join(map(str, paths))} (Ctrl-C stops)")
 
 
 def describe_progress(state: Progress) -> str:

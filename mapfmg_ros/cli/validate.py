@@ -9,7 +9,7 @@ from ..formats.plan_file import load_plan
 from ..model import validator
 from ..model.instance import resolve
 from . import options
-from .terminal import EXIT_FAILED, printable
+from .terminal import EXIT_FAILED, heartbeat, printable, reading
 
 
 def validate(
@@ -26,13 +26,16 @@ def validate(
     Exits with 0 when it does, 1 when it does not, and 2 for invalid input.
     """
     stated = options.read_problem(problem, scen, robots, goals, finish, following)
-    result = load_plan(plan)
-    with within(problem):
-        resolve(stated)  # a wrong problem is not the plan's fault
-    if result.found:
-        faults = validator.validate(stated, result)
-    else:
-        faults = [f"the file holds no plan: its status is {result.status}"]
+    with reading(plan):
+        result = load_plan(plan)
+    with heartbeat(lambda: "still checking the plan"):
+        with within(problem):
+            resolve(stated)  # a wrong problem is not the plan's fault
+        if result.found:
+            faults = validator.validate(stated, result)
+        else:
+            faults = [f"the file holds no plan: its status is {result.status}"]
+            faults += [failure.message for failure in result.failures]
     for fault in faults:
         print(f"fault: {printable(fault)}")
     if faults:

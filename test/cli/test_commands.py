@@ -1,5 +1,6 @@
 """The command as a user runs it: a process of its own."""
 
+import inspect
 import json
 import os
 import pty
@@ -7,9 +8,13 @@ import select
 import signal
 import subprocess
 import sys
+import typing
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
+
+from mapfmg_ros.cli.main import app
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 COMMAND = [sys.executable, "-m", "mapfmg_ros.cli.main"]
@@ -103,3 +108,29 @@ def test_max_gap_ends_the_search_and_a_bad_one_is_refused():
     refused = mapfmg(*command, "--max-gap", -1)
     assert refused.returncode == 2
     assert "max_gap must be" in refused.stderr
+
+
+def test_the_version_is_the_manifests():
+    version = ElementTree.parse(EXAMPLES.parent / "package.xml").findtext("version")
+    assert mapfmg("--version").stdout == f"mapfmg {version}\n"
+
+
+def test_no_option_has_a_type_that_the_oldest_typer_cannot_read():
+    """Typer 0.9 takes `Optional[X]`, but neither `X | None` nor `Literal`."""
+    for command in (*app.registered_commands, app.registered_callback):
+        for name, option in inspect.signature(command.callback).parameters.items():
+            kind = option.annotation.__origin__
+            if getattr(kind, "__origin__", None) is typing.Union:
+                kind = kind.__args__[0]
+            assert kind in (str, int, float, bool, Path), name
+
+
+def test_each_bad_place_has_a_line_of_its_own(tmp_path):
+    problem, output = tmp_path / "problem.json", tmp_path / "plan.json"
+    robots = [{"name": "a", "start": [0, 0], "goals": [[x, 0] for x in range(1, 9)]}]
+    problem.write_text(json.dumps({"grid": [".@@@@@@@@"], "robots": robots}))
+    for command in (("plan", problem, "--output", output), ("validate", problem, output)):
+        done = mapfmg(*command)
+        assert done.returncode == 2
+        assert ["nearest usable point" in line for line in done.stderr.splitlines()] == [True] * 8
+    assert len(json.loads(output.read_text())["failures"]) == 8

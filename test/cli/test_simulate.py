@@ -74,6 +74,7 @@ def test_an_order_behind_a_wall_fails_and_the_rest_go_on(tmp_path):
     ("arguments", "message"),
     [
         (("--delay-probability", "nan"), "must be 0 to 1"),
+        (("--allow-unknown",), "--allow-unknown needs --map"),
         (MAP, "--map needs --locations"),
         ((*MAP, *LOCATIONS, "--lanes", 1), "--lanes is for a generated warehouse"),
         ((*MAP, *LOCATIONS, "--robots", 4), "a parking spot each"),
@@ -104,3 +105,41 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_run(tmp_path):
     run = json.loads((tmp_path / "run.json").read_text())
     assert len(run["robots"]) == 12
     assert run["robots"][0]["trace"]
+
+
+def room(folder, band):
+    """Six metres by three, with a band of this grey across x from 3 to 4."""
+    pixels = np.full((60, 120), 254, dtype=np.uint8)
+    pixels[:, 60:80] = band
+    folder.mkdir()
+    Image.fromarray(pixels).save(folder / "stockroom_map.pgm")
+    (folder / "map.yaml").write_text(MAP[1].read_text())
+    return folder / "map.yaml"
+
+
+def test_every_map_setting_reaches_the_run(tmp_path):
+    places = tmp_path / "places.yaml"
+    places.write_text("picks: {a: [3.5, 1.5]}\nstations: {b: [1, 2]}\nparking: [[1, 1]]")
+
+    def simulate(map_file, *flags):
+        done = mapfmg("simulate", "--map", map_file, "--locations", places, "--orders", 1, *flags)
+        return done.returncode, done.stderr
+
+    free, grey = room(tmp_path / "free", 254), room(tmp_path / "grey", 150)
+    unknown = room(tmp_path / "unknown", 205)
+    grey.write_text(MAP[1].read_text().replace("mode: trinary", "") + "\nmode: scale")
+    assert simulate(unknown, "--allow-unknown", "--cell-size", 0.7)[0] == 0
+    assert "is in a wall" in simulate(grey, "--occupied-threshold", 20)[1]
+    assert "keepout zone" in simulate(free, "--keepout", room(tmp_path / "mask", 0))[1]
+    assert "must be at least 0.5" in simulate(free, "--cell-size", 0.3)[1]
+    code, errors = simulate(free, "--snap-tolerance", 0)
+    assert (code, errors.count("error: "), errors.count("\n")) == (2, 3, 3)
+
+
+def test_a_long_run_reports_without_a_terminal():
+    command = [*COMMAND, "simulate", "--robots", "2", "--orders", "1000000000"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert any("/1000000000 orders" in line for line in process.stderr)
+        finally:
+            process.kill()

@@ -1,0 +1,111 @@
+"""The run of `mapfmg simulate`, with its progress and its report."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ..fleet.orders import OrderState
+from ..formats.run_file import save_run
+from ..formats.run_log import RunLog
+from ..report.figures import run_figures
+from ..simulation.run import Simulation
+from .terminal import (
+    EXIT_FAILED,
+    EXIT_INTERRUPTED,
+    cancel_on_interrupt,
+    heartbeat,
+    print_error,
+    print_warning,
+    printable,
+)
+
+_PROGRESS_SECONDS = 0.1
+
+
+def run_and_report(
+    simulation: Simulation, orders: int, output: str | None, pass_through: bool
+) -> int:
+    log = RunLog(simulation.site, simulation.names)
+    with cancel_on_interrupt() as cancel:
+        began = time.monotonic()
+        with _progress(orders) as show:
+            _run(simulation, log, cancel, show)
+        factor = simulation.now / max(time.monotonic() - began, 1e-9)
+        if output is not None:
+            save_run(log, output)
+    figures = log.figures()
+    for label, value in (*run_figures(figures), ("real-time factor", f"{factor:.1f}")):
+        print(f"{label:<18}{value}")
+    if output is not None:
+        print(f"{'run file':<18}{printable(output)}")
+    left = orders - figures["orders_completed"] - figures["orders_failed"]
+    if cancel.is_set() and left:
+        print_warning(f"interrupted, with {left} of {orders} orders left")
+        return EXIT_INTERRUPTED
+    faults = {
+        f"deadlock: no order has moved on for ten minutes, and {left} are left": left,
+        f"{figures['orders_failed']} of {orders} orders failed": figures["orders_failed"],
+        f"{log.collisions} collisions": log.collisions and not pass_through,
+    }
+    for message in filter(faults.get, faults):
+        print_error(message)
+    return EXIT_FAILED if any(faults.values()) else 0
+
+
+def _run(
+    simulation: Simulation, log: RunLog, cancel: threading.Event, show: Callable[[RunLog], None]
+) -> None:
+    log.sample(simulation.now, simulation.fleet.positions)
+    while not (simulation.finished or simulation.stuck or cancel.is_set()):
+        updates = simulation.tick()
+        log.sample(simulation.now, simulation.fleet.positions)
+        log.collisions = simulation.fleet.collisions
+        for served in updates.served:
+            log.note_served(served)
+        for status in updates.statuses:
+            log.note_status(status)
+            if status.state is OrderState.FAILED:
+                print_warning(f"order {status.id!r} failed: {status.message}")
+        for warning in updates.warnings:
+            print_warning(f"at {simulation.now:.0f} s: {warning}")
+        show(log)
+
+
+@contextmanager
+def _progress(orders: int) -> Iterator[Callable[[RunLog], None]]:
+    with (_bar if sys.stderr.isatty() else _lines)(orders) as update:
+        shown = 0.0
+
+        def show(log: RunLog) -> None:
+            nonlocal shown
+            if time.monotonic() - shown > _PROGRESS_SECONDS:
+                shown, figures = time.monotonic(), log.figures()
+                text = "orders at {duration:.0f} s, {collisions} collisions (Ctrl-C stops)"
+                ended = figures["orders_completed"] + figures["orders_failed"]
+                update(ended, text.format_map(figures))
+
+        yield show
+
+
+@contextmanager
+def _bar(orders: int) -> Iterator[Callable[[int, str], None]]:
+    from rich import console, progress  # slow to import
+
+    columns = (progress.BarColumn(20), "{task.completed}/{task.total}", "{task.description}")
+    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("orders", total=orders)
+        yield lambda ended, text: bar.update(task, completed=ended, description=text)
+
+
+@contextmanager
+def _lines(orders: int) -> Iterator[Callable[[int, str], None]]:
+    line = f"0/{orders} orders"
+
+    def update(ended: int, text: str) -> None:
+        nonlocal line
+        line = f"{ended}/{orders} {text}"
+
+    with heartbeat(lambda: line):
+        yield update
