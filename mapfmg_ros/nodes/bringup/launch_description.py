@@ -15,6 +15,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from .arguments import (
+    MAP_SETTINGS,
     CommonOptions,
     declared_arguments,
     read_options,
@@ -53,11 +54,10 @@ def describe(
         wanted = programs(options, folder)
         nodes = []
         for name, values in wanted.items():
-            parameters: list[Any] = [{key: _typed(value) for key, value in values.items()}]
             if name in readers:
-                parameters.insert(0, str(file.path))
-                winning = winning_parameters(values, given)
-                parameters += _overrides(file.keys(readers[name]), winning, folder / name)
+                parameters = _over_file(values, given, file, readers[name], folder / name)
+            else:
+                parameters = [_typed(values)]
             nodes.append(_node(name, parameters, options, "fleet_manager" in wanted))
         if options.rviz:
             clock = wanted.get("fleet_manager", wanted["planner"])["use_sim_time"]
@@ -85,15 +85,21 @@ def _full_name(context: LaunchContext, namespace: str, program: str) -> str:
     return "/".join(["", *filter(None, path.split("/")), f"mapfmg_{program}"])
 
 
-def _overrides(keys: list[str], values: dict[str, Any], path: Path) -> list[str]:
-    """launch puts its values under /**, which loses to other sections. So overwrite each one."""
-    if not (keys and values):
-        return []
-    # JSON is YAML with all text in quotes, and without the aliases that ROS refuses.
-    path.write_text(
-        json.dumps({key: {"ros__parameters": values} for key in keys}, ensure_ascii=False), "utf-8"
-    )
-    return [str(path)]
+def _over_file(
+    values: dict[str, Any], given: set[str], file: ParamsFile, node: str, scratch: Path
+) -> list[Any]:
+    """A given argument wins, then a section for this node, then the other values, then /**."""
+    left_to_file = file.set_by_name(node) - {"robot_radius", *MAP_SETTINGS}  # already in values
+    winning = winning_parameters(values, given)
+    others = {name: value for name, value in values.items() if name not in left_to_file}
+    parameters = [str(file.path), _typed(others | winning)]
+    if winning and (keys := file.keys(node)):
+        # launch writes under /**, which can lose to the file's other sections, so overwrite each.
+        # JSON is YAML with all text in quotes, and without the aliases that ROS refuses.
+        sections = {key: {"ros__parameters": winning} for key in keys}
+        scratch.write_text(json.dumps(sections, ensure_ascii=False), "utf-8")
+        parameters.append(str(scratch))
+    return parameters
 
 
 def _placement(options: CommonOptions) -> dict[str, Any]:
@@ -133,8 +139,12 @@ def _node(program: str, parameters: list[Any], options: CommonOptions, is_fleet:
     )
 
 
-def _typed(value: Any) -> Any:
+def _typed(values: dict[str, Any]) -> dict[str, Any]:
     """Or launch would read text as YAML, and a robot named `no` would become False."""
-    if isinstance(value, list):
-        return ParameterValue(value, value_type=list[str])
-    return ParameterValue(value, value_type=str) if isinstance(value, str) else value
+    kinds: dict[type, Any] = {list: list[str], str: str}
+    return {
+        name: ParameterValue(value, value_type=kinds[type(value)])
+        if type(value) in kinds
+        else value
+        for name, value in values.items()
+    }

@@ -46,9 +46,15 @@ class ParamsFile:
         """Of the sections that apply to this node."""
         return [section.key for section in self._sections if section.matches(node)]
 
+    def set_by_name(self, node: str) -> set[str]:
+        """The parameters that this node gets from other sections than /**."""
+        own = (each for each in self._sections if each.key != _EVERY_NODE and each.matches(node))
+        return {name for section in own for name in section.values}
+
     def shared_value(self, name: str, nodes: Collection[str]) -> str | None:
         """A value that these nodes must agree on. A section that names one of them beats /**."""
-        general, named = None, {}
+        general = None
+        named: dict[str, str] = {}
         for section in self._sections:
             if name not in section.values:
                 continue
