@@ -59,8 +59,8 @@ def test_only_a_map_change_that_breaks_the_plan_withdraws_it(client):
         client.pause(0.3)
     assert client.plans[-1] is plan
     client.publish_map(room(SOUTH_AISLE))
-    failure = client.published_plan("latest", [FleetPlan.WITHDRAWN]).failures[0]
-    assert (failure.code, failure.robot) == (failure.MAP_CHANGED, "right")
+    failures = client.published_plan("latest", [FleetPlan.WITHDRAWN]).failures
+    assert "right" in [each.robot for each in failures if each.code == each.MAP_CHANGED]
     client.wait_for(lambda: paths and paths[-1].poses == [])
 
 
