@@ -7,6 +7,9 @@ ROS_WHEELS ?= kilted
 # Jazzy's wheels need Python 3.12.
 JAZZY_PYTHON ?= python3.12
 
+# A file stays in one process, since its tests may share running nodes.
+PARALLEL ?= -n 2 --dist loadfile
+
 PREFIX := $(abspath $(VENV))
 BIN := $(PREFIX)/bin
 BUILD := $(PREFIX)/build
@@ -33,10 +36,10 @@ demo: setup
 	$(BIN)/mapfmg demo
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest $(PARALLEL)
 
 pytest: setup
-	$(BIN)/pytest
+	$(BIN)/pytest $(PARALLEL)
 
 test-jazzy:
 	$(MAKE) pytest ROS_WHEELS=jazzy PYTHON=$(JAZZY_PYTHON) VENV=$(VENV)-jazzy

@@ -84,6 +84,7 @@ def methods(kind):
 
 
 def flags():
+    yield from (name for option in typer.main.get_command(app).params for name in option.opts)
     for name, command in sorted(typer.main.get_command(app).commands.items()):
         for option in command.params:
             is_option = option.param_type_name == "option"
