@@ -11,11 +11,12 @@
 
     # The robots
     release_steps: 4         # the most cells that a robot may drive without hearing again
-    arrival_tolerance: 0.04  # metres from a point at which it counts as reached
+    arrival_tolerance: 0.0   # metres from its path's end at which a robot has arrived; 0 is automatic
     stall_timeout: 10.0      # seconds without a pose or progress, until a robot is an obstacle
 
     # The orders
-    order_patience: 60.0     # seconds that an order may stay blocked before it fails
+    order_patience: 60.0     # seconds that an order may stay impossible before it fails
+    reassign_timeout: 300.0  # seconds that an order with picks on board waits for its robot
 
     # The plans
     replan_period: 1.0       # the least seconds between two requests

@@ -2,17 +2,17 @@
 
 uint8 QUEUED=0
 uint8 ASSIGNED=1
-uint8 BLOCKED=2  # no robot can do it now; it fails unless that changes within order_patience
+uint8 BLOCKED=2  # no robot can do it now; unless it only waits for a robot, it fails after order_patience
 uint8 DONE=3
 uint8 FAILED=4
 
 std_msgs/Header header            # the map's frame, and the time of the change
 string id
 uint8 state
-string robot                      # while ASSIGNED, and when DONE
+string robot                      # while ASSIGNED, when DONE, and when FAILED with picks on board
 uint32 picks_done                 # starts again at 0 if the order goes to another robot
 uint32 picks
-string message                    # why it is blocked, has failed or was taken from its robot
+string message                    # why it is held up, has failed or was taken from its robot
 builtin_interfaces/Time received
 
 Location[<=1] served    # what the robot has just served, if that is the news

@@ -13,6 +13,13 @@ from .terminal import EXIT_FAILED, print_error
 _ROBOTS = 12
 _ORDERS = 24
 _DELAY_PROBABILITY = 0.2
+_IMPERFECTIONS: dict[str, Any] = {
+    "acceleration": 0.6,
+    "pose_error": 0.03,
+    "stop_short": 0.15,
+    "link_delay": 0.3,
+    "link_loss": 0.05,
+}
 _REAL_TIME_FACTOR = 40.0
 
 
@@ -33,12 +40,14 @@ def demo(
     run, replay = output.resolve() / "run.json", output.resolve() / "replay.html"
     typer.echo(
         f"{_ROBOTS} robots pick {_ORDERS} orders, and {_DELAY_PROBABILITY:.0%} of their moves "
-        "begin late. The planner, the fleet manager and the simulator talk over DDS ..."
+        "begin late. They have mass, misjudge where they are, stop short, and hear late or not at "
+        "all. The planner, the fleet manager and the simulator talk over DDS ..."
     )
     options = PickingOptions(
         robots=str(_ROBOTS),
         orders=str(_ORDERS),
         delay_probability=_DELAY_PROBABILITY,
+        **_IMPERFECTIONS,
         real_time_factor=_REAL_TIME_FACTOR,
         output=str(run),
         exit_when_done=True,

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Optional
 import typer
 
 from ..fleet.orders import Order
+from ..fleet.settings import FleetSettings
 from ..fleet.site import Site
 from ..formats.locations_file import Locations, load_site
 from ..formats.order_file import read_orders
@@ -16,7 +17,7 @@ from ..maps.options import LatticeOptions
 from ..model.errors import InvalidInputError
 from ..model.limits import MAX_ROBOTS
 from ..simulation.generators import generated_site, random_orders
-from ..simulation.robots import DiscOptions
+from ..simulation.options import IMPERFECTIONS, DiscOptions, check_imperfections, safety_margin
 from ..simulation.run import Simulation
 from . import options
 from .simulate_run import run_and_report
@@ -84,6 +85,25 @@ def simulate(
     keepout: Annotated[
         Optional[str], typer.Option(metavar="FILE", help="With --map: a Nav2 keepout mask.")
     ] = None,
+    acceleration: Annotated[
+        float, typer.Option(metavar="A", help=IMPERFECTIONS["acceleration"][1])
+    ] = 0.0,
+    pose_error: Annotated[
+        float, typer.Option(metavar="M", help=IMPERFECTIONS["pose_error"][1])
+    ] = 0.0,
+    stop_short: Annotated[
+        float, typer.Option(metavar="M", help=IMPERFECTIONS["stop_short"][1])
+    ] = 0.0,
+    link_delay: Annotated[
+        float, typer.Option(metavar="S", help=IMPERFECTIONS["link_delay"][1])
+    ] = 0.0,
+    link_loss: Annotated[
+        float, typer.Option(metavar="P", help=IMPERFECTIONS["link_loss"][1])
+    ] = 0.0,
+    arrival_tolerance: Annotated[
+        float,
+        typer.Option(metavar="M", help="How near a standing robot has arrived. 0 is automatic."),
+    ] = 0.0,
 ) -> None:
     """Simulate robots that pick orders in a warehouse.
 
@@ -92,6 +112,16 @@ def simulate(
     """
     _check_probability("--delay-probability", delay_probability)
     _check_probability("--breakdown-probability", breakdown_probability)
+    flaws: dict[str, Any] = {
+        "acceleration": acceleration,
+        "pose_error": pose_error,
+        "stop_short": stop_short,
+        "link_delay": link_delay,
+        "link_loss": link_loss,
+    }
+    check_imperfections(flaws)
+    if not 0 <= arrival_tolerance < math.inf:
+        raise InvalidInputError(f"--arrival-tolerance must be 0 or more, not {arrival_tolerance:g}")
     if output is not None:
         inputs = {"map": map_file, "locations": locations, "order": order_file, "keepout": keepout}
         options.check_output(output, inputs)
@@ -105,7 +135,8 @@ def simulate(
         _refuse("needs --map", locations=locations, robot_radius=robot_radius)
         _refuse("needs --map", keepout=keepout, **settings)
         with heartbeat(lambda: "still generating the warehouse"):
-            site = generated_site(robots or _ROBOTS, lanes or 2, stations)
+            margin = safety_margin(pose_error, stop_short)
+            site = generated_site(robots or _ROBOTS, lanes or 2, stations, margin)
     else:
         _refuse("is for a generated warehouse, not --map", lanes=lanes, stations=stations)
         site = _own_site(map_file, locations, robot_radius, settings, keepout)
@@ -118,9 +149,11 @@ def simulate(
         delay_probability=delay_probability,
         breakdown_probability=breakdown_probability,
         seed=seed,
+        **flaws,
     )
+    managed = FleetSettings(arrival_tolerance=arrival_tolerance or discs.arrival_tolerance)
     with heartbeat(lambda: "still placing the robots"):
-        simulation = Simulation(site, robots, work, discs, pass_through)
+        simulation = Simulation(site, robots, work, discs, pass_through, managed)
     raise typer.Exit(run_and_report(simulation, count, output, pass_through))
 
 

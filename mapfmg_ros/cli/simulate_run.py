@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from ..fleet.orders import OrderState
 from ..formats.run_file import save_run
@@ -27,7 +28,8 @@ _PROGRESS_SECONDS = 0.1
 def run_and_report(
     simulation: Simulation, orders: int, output: str | None, pass_through: bool
 ) -> int:
-    log = RunLog(simulation.site, simulation.names)
+    body = simulation.fleet.options.body_radius  # the replay draws what could collide
+    log = RunLog(replace(simulation.site, robot_radius=body), simulation.names)
     with cancel_on_interrupt() as cancel:
         began = time.monotonic()
         with _progress(orders) as show:

@@ -1,21 +1,39 @@
 """The lattice as it is now, with robots that cannot move as obstacles on it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from ..maps.lattice import Lattice
 from ..model.errors import InvalidInputError
 from ..model.failure import FailureCode
 from ..model.snapping import check_place, open_candidates
+from ..model.text import listing
 from ..solvers.distances import Distances
-from .orders import Point, Ticket, describe
+from .orders import Hindrance, Order, Point, describe
+from .robot import Robot
 
 NOWHERE = -1
 
 
+@dataclass(frozen=True)
+class Reach:
+    """Where some robots can go: the regions open now, and those open once nobody is in the way."""
+
+    now: frozenset[int]
+    later: frozenset[int]
+    stalled: tuple[str, ...]
+
+
 class Floor:
-    def __init__(self, lattice: Lattice, obstacles: Iterable[Point]) -> None:
-        self.obstacles = [point for point in obstacles if lattice.holds(point)]
-        self._graph = lattice.without(self.obstacles)
+    """`obstacles` holds the points that each robot blocks."""
+
+    def __init__(self, lattice: Lattice, obstacles: Mapping[str, Sequence[Point]]) -> None:
+        self.obstacles, self._lattice = obstacles, lattice
+        self.blocked = [p for points in obstacles.values() for p in points if lattice.holds(p)]
+        self._graph = lattice.without(self.blocked)
         self._regions: list[int] = self._graph.components.tolist()
         self._distances = Distances(self._graph)
 
@@ -36,15 +54,31 @@ class Floor:
             return "is on a spot that a stalled robot blocks"
         return failure.reason if failure else ""
 
-    def why_not(self, ticket: Ticket, regions: set[int]) -> str:
-        """Why no robot in these regions can serve what is left of an order, or nothing."""
-        for index in sorted(ticket.left):
-            point = ticket.order.locations[index].at
-            regions = regions & {self.region(point)} - {NOWHERE}
-            if not regions:
-                cause = self.why_unusable(point) or "cannot be reached by any working robot"
-                return f"{describe(ticket.order, index)} {cause}"
-        return ""
+    def reach(self, robots: Sequence[Robot]) -> Reach:
+        now = {self.region(robot.held[-1].at) for robot in robots if not robot.trouble}
+        later = {self._region_later(robot.held[-1].at) for robot in robots}
+        stalled = tuple(robot.name for robot in robots if robot.trouble)
+        return Reach(frozenset(now - {NOWHERE}), frozenset(later - {NOWHERE}), stalled)
+
+    def hindrance(self, order: Order, indices: Iterable[int], reach: Reach) -> Hindrance | None:
+        """Why no one robot with this reach can serve these of an order's places now, or None."""
+        now, later, in_the_way = reach.now, reach.later, None
+        for index in sorted(indices):
+            point = order.locations[index].at
+            if not (later := later & {self._region_later(point)}):
+                failure = check_place(self._lattice, point)
+                cause = failure.reason if failure else "cannot be reached by any robot"
+                return Hindrance(f"{describe(order, index)} {cause}")
+            # Its own vertex, and never another because that one is taken.
+            vertex = self._lattice.candidates(point)[0][0]
+            if not (now := now & {self._regions[vertex]}) and in_the_way is None:
+                in_the_way = index, vertex
+        if in_the_way is None:
+            return None
+        index, vertex = in_the_way
+        robots = (self._blockers(vertex) if reach.now else ()) or reach.stalled
+        robots = robots or tuple(self.obstacles)
+        return Hindrance(f"{describe(order, index)} waits for {listing(robots)} to move", robots)
 
     def steps(self, start: Point, end: Point) -> int:
         return self._distances.field(self.vertices_near(start)[0]).steps_from(
@@ -54,3 +88,28 @@ class Floor:
     def place(self, vertex: int) -> Point:
         x, y = self._graph.positions[vertex].tolist()
         return x, y
+
+    def _region_later(self, point: Point) -> int:
+        try:
+            return int(self._lattice.components[self._lattice.candidates(point)[0][0]])
+        except InvalidInputError:
+            return NOWHERE
+
+    def _blockers(self, vertex: int) -> tuple[str, ...]:
+        """The robots on a vertex, or else those at the border of its region."""
+        effects, region = self._effects.items(), self._regions[vertex]
+        on_it = [name for name, (closed, _) in effects if vertex in closed]
+        beside = [name for name, (_, regions) in effects if region in regions]
+        between = [name for name in beside if len(self._effects[name][1]) > 1]
+        return tuple(on_it or between or beside)
+
+    @cached_property
+    def _effects(self) -> dict[str, tuple[frozenset[int], set[int]]]:
+        """For each obstacle, the vertices that it closes and the open regions that it touches."""
+        effects, edges = {}, self._lattice.edges
+        for name, points in self.obstacles.items():
+            alone = self._lattice.with_obstacles(points)[0]
+            degrees = [np.bincount(e.ravel(), minlength=alone.size) for e in (edges, alone.edges)]
+            touched = set(np.flatnonzero(degrees[0] != degrees[1]).tolist()) - self._graph.closed
+            effects[name] = alone.closed, {self._regions[vertex] for vertex in touched}
+        return effects

@@ -39,7 +39,7 @@ class Order:
 class OrderState(str, Enum):
     QUEUED = "queued"
     ASSIGNED = "assigned"
-    BLOCKED = "blocked"  # no robot can do it now; it fails unless that changes in time
+    BLOCKED = "blocked"  # no robot can do it now
     DONE = "done"
     FAILED = "failed"
 
@@ -58,6 +58,14 @@ class OrderStatus:
     changed: float
 
 
+@dataclass(frozen=True)
+class Hindrance:
+    """Why an order cannot go on. If it only waits for `robots` to move, that will pass."""
+
+    cause: str
+    robots: tuple[str, ...] = ()
+
+
 @dataclass(eq=False)
 class Ticket:
     """An open order. `left` indexes its locations that are still to serve."""
@@ -67,8 +75,21 @@ class Ticket:
     state: OrderState = OrderState.QUEUED
     robot: str = ""
     left: set[int] = field(default_factory=set)
-    blocked_since: float = 0.0
+    postponed: set[int] = field(default_factory=set)  # those that its robot cannot reach now
+    hindrance: Hindrance | None = None
+    hindered_since: float = 0.0
     refusal: str = ""  # why the planner would not take it
+
+    @property
+    def message(self) -> str:
+        return self.hindrance.cause if self.hindrance else ""
+
+    def hinder(self, hindrance: Hindrance | None, now: float) -> bool:
+        """True if this is news. The wait begins again only if its kind changes."""
+        before, self.hindrance = self.hindrance, hindrance
+        if hindrance and (before is None or bool(before.robots) != bool(hindrance.robots)):
+            self.hindered_since = now
+        return hindrance != before
 
     @property
     def picks_left(self) -> int:
@@ -101,8 +122,6 @@ class OrderBook:
     def move(
         self, ticket: Ticket, state: OrderState, now: float, message: str = "", robot: str = ""
     ) -> None:
-        if state is OrderState.BLOCKED and ticket.state is not state:
-            ticket.blocked_since = now
         if not robot:  # what was picked stays on the robot that lost the order
             ticket.left = set(range(len(ticket.order.locations)))
         ticket.state, ticket.robot = state, robot

@@ -21,7 +21,7 @@ class Replan:
     """Nothing more is released while it is open, so its starts stay true."""
 
     def __init__(
-        self, robots: Sequence[Robot], floor: Floor, now: float, step: float, time_limit: float
+        self, robots: Sequence[Robot], floor: Floor, step: float, time_limit: float
     ) -> None:
         self.robots = list(robots)
         self._errands: list[list[Errand | None]] = []
@@ -32,10 +32,10 @@ class Replan:
             goals = [_goal(robot, errand) for errand in errands]
             self._errands.append([*errands, None])
             # Robots reach their starts at different times. A dwell there tells the planner.
-            if busy := round(robot.busy_for(now, step) / step):
+            if busy := round(robot.busy_for(step) / step):
                 goals.append(Goal(start, 0, busy * step))
             tasks.append(Task(robot.name, start, goals, finish=_finish(robot, floor, homes)))
-        self.request = PlanRequest(tasks, floor.obstacles, time_limit)
+        self.request = PlanRequest(tasks, floor.blocked, time_limit)
 
     def adopt(self, reply: PlanReply) -> None:
         for robot, errands, route in zip(self.robots, self._errands, reply.routes, strict=True):

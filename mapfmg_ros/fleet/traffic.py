@@ -2,7 +2,8 @@
 
 The plan's order of passing (an action dependency graph, Hönig et al. 2019) rules out deadlock
 however late robots run. Geometry covers what no plan knows of: stretches released under an earlier
-plan or map, the way from a robot's pose onto the lattice, and robots that have stalled.
+plan or map, the way from a robot's pose onto the lattice, robots that have stalled, and stretches
+that were taken back from a robot that may not have heard.
 """
 
 import math
@@ -18,6 +19,7 @@ _ROUNDING = 1e-4  # metres
 class TrafficControl:
     def __init__(self, robots: Sequence[Robot], radius: float, most_steps: int) -> None:
         self._robots, self._radius, self._most_steps = robots, radius, most_steps
+        self._revoked = [(robot, leg) for robot in robots for leg in robot.revoked.legs()]
 
     def release(self, robots: Sequence[Robot], now: float) -> None:
         # A robot that is off the lattice goes onto it before anyone can come between.
@@ -30,8 +32,8 @@ class TrafficControl:
 
     def _may_go(self, robot: Robot, target: Waypoint) -> bool:
         held = robot.held
-        if len(held) > self._most_steps or any(e.location.dwell for e in held[-1].errands):
-            return False
+        if len(held) > self._most_steps or held[-1].errands:
+            return False  # a place is served only by a robot that stands there
         if len(held) > 1 and (
             held[-1].step == 0 or target.step == 0 or any(w.at == target.at for w in held)
         ):
@@ -43,16 +45,18 @@ class TrafficControl:
             return False
         start, end = robot.held[-1].at, target.at
         reach = 2 * self._radius + math.dist(start, end)
+        legs = [leg for other, leg in self._revoked if other is not robot]
         for other in self._robots:
-            if other is robot or math.dist(other.held[0].at, start) > reach + other.held_length:
+            near = math.dist(other.held[0].at, start) <= reach + other.held_length
+            if near and other is not robot:
+                legs += pairwise([*other.path, other.held[-1].at])
+        for a, b in legs:
+            if math.dist(a, start) > reach + math.dist(a, b):
                 continue
-            for a, b in pairwise([*other.path, other.held[-1].at]):
-                if math.dist(a, start) > reach + math.dist(a, b):
-                    continue
-                # Robots that stand too close already may still move apart.
-                room = min(2 * self._radius, to_segment(start, a, b))
-                if between_segments(start, end, a, b) < room - _ROUNDING:
-                    return False
+            # Robots that stand too close already may still move apart.
+            room = min(2 * self._radius, to_segment(start, a, b))
+            if between_segments(start, end, a, b) < room - _ROUNDING:
+                return False
         return True
 
 

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from .orders import Location, OrderStatus, Point
+from .orders import Location, OrderStatus
+from .path_delivery import ReleasedPath
 from .plan_requests import PlanRequest
 
 
@@ -21,7 +22,7 @@ class Served:
 class Updates:
     """What one tick brought. Each path replaces that robot's last, and starts at or behind it."""
 
-    paths: dict[str, list[Point]] = field(default_factory=dict)
+    paths: dict[str, ReleasedPath] = field(default_factory=dict)
     statuses: list[OrderStatus] = field(default_factory=list)
     served: list[Served] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

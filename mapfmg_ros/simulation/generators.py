@@ -15,14 +15,16 @@ _ROBOTS_A_STATION = 4
 _PICK_SPOTS_A_ROBOT = 24
 
 
-def generated_site(robots: int, lanes: int = 2, stations: int | None = None) -> Site:
+def generated_site(
+    robots: int, lanes: int = 2, stations: int | None = None, margin: float = 0.0
+) -> Site:
     """A warehouse that grows with the fleet, about twice as wide as its shelves are long."""
     spots = _PICK_SPOTS_A_ROBOT * robots
     aisles = max(3, round(math.sqrt(spots / 4)))
     if stations is None:
         stations = math.ceil(robots / _ROBOTS_A_STATION)
     shelf_length = max(6, math.ceil(spots / (2 * aisles)))
-    house = make_warehouse(aisles, shelf_length, stations, robots, lanes)
+    house = make_warehouse(aisles, shelf_length, stations, robots, lanes, margin)
     return Site(
         house.grid,
         house.robot_radius,

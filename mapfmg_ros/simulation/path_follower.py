@@ -1,30 +1,41 @@
 """A robot's side of `released_path`: which point to drive to next."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 
+from ..fleet.geometry import nearest_leg
 from ..fleet.orders import Point
+
+_NEAR = 0.15  # metres
+_TRAIL = 8  # points
 
 
 class PathFollower:
     def __init__(self) -> None:
-        self._ahead: deque[Point] = deque()
-        self._reached: Point | None = None
+        self.ahead: deque[Point] = deque()
+        self._trail: deque[Point] = deque(maxlen=_TRAIL)
 
     @property
     def target(self) -> Point | None:
-        return self._ahead[0] if self._ahead else None
+        return self.ahead[0] if self.ahead else None
 
-    def follow(self, path: Sequence[Point]) -> None:
+    def follow(self, path: Sequence[Point], position: Point) -> None:
         """A new path may begin behind the robot, which then goes on from where it has got to."""
-        first = 0
+        first, reached = 0, self._trail[-1] if self._trail else None
         if self.target is not None and self.target in path:
             first = path.index(self.target)
-        elif self.target is None and self._reached in path:
-            first = path.index(self._reached) + 1
-        elif self._reached in path:  # cut back behind the robot
-            first = path.index(self._reached)
-        self._ahead = deque(path[first:])
+        elif self.target is None and reached in path:
+            first = path.index(reached) + 1
+        elif path and self._is_behind(path, position):
+            first = len(path)
+        self.ahead = deque(path[first:])
 
     def arrive(self) -> None:
-        self._reached = self._ahead.popleft()
+        self._trail.append(self.ahead.popleft())
+
+    def _is_behind(self, path: Sequence[Point], position: Point) -> bool:
+        """Whether it has driven past the end of this path already, and so must only stop."""
+        if len(path) > 1 and math.dist(path[0], position) <= _NEAR:
+            return False
+        return nearest_leg(path[-1], [*self._trail, position])[1] <= _NEAR

@@ -6,53 +6,69 @@ They drive whatever they are given. Collisions are counted from geometry alone, 
 import math
 import random
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ..fleet.orders import Point
+from .options import DiscOptions
 from .path_follower import PathFollower
 
 _TOUCH = 1e-6  # metres of overlap that rounding may cause
-
-
-@dataclass(frozen=True)
-class DiscOptions:
-    """Metres, radians and seconds."""
-
-    radius: float = 0.25
-    speed: float = 0.55
-    turn_rate: float = 2.0
-    delay_probability: float = 0.0  # of each move
-    delay_seconds: float = 1.0  # a delay lasts half to one and a half times this
-    breakdown_probability: float = 0.0  # of each move
-    breakdown_seconds: float = 60.0
-    seed: int = 0
+_THERE = 1e-3  # metres
+_SLIGHT_BEND = 0.2  # radians that a robot can steer without stopping
 
 
 class Disc:
+    """`x` and `y` are where it truly is."""
+
     def __init__(self, start: Point, options: DiscOptions, seed: str) -> None:
-        (self.x, self.y), self.yaw = start, 0.0
+        (self.x, self.y), self.yaw, self.speed = start, 0.0, 0.0
         self.follower = PathFollower()
         self.held_up = 0.0  # seconds before it moves again; infinite if it never will
         self._options, self._rng = options, random.Random(seed)
+        self._noise = random.Random(f"{seed}/noise")
         self._bound_for: Point | None = None
+        self._aim = start  # where it takes that point to be
+        self._end: Point | None = None
+        self._shortfall = 0.0
+
+    def follow(self, path: Sequence[Point]) -> None:
+        self.follower.follow(path, (self.x, self.y))
+        if path and path[-1] != self._end:
+            self._end, self._shortfall = path[-1], self._noise.uniform(0, self._options.stop_short)
+
+    def reported_position(self) -> Point:
+        return self._with_error((self.x, self.y))
 
     def advance(self, seconds: float, on_leg: Callable[[Point, Point], None]) -> None:
         while seconds > 0:
-            waited = min(self.held_up, seconds)
-            self.held_up, seconds = self.held_up - waited, seconds - waited
-            if seconds <= 0 or (target := self.follower.target) is None:
+            if not (self.speed and self._options.acceleration):  # or it must brake first
+                waited = min(self.held_up, seconds)
+                self.held_up, seconds = self.held_up - waited, seconds - waited
+                self.speed = 0.0
+            if seconds <= 0:
                 return
-            if target == (self.x, self.y):
+            if (target := self.follower.target) is None:
+                self._brake(seconds)
+                return
+            if (self.x, self.y) == (self._aim if target == self._bound_for else target):
                 self.follower.arrive()
             elif target != self._bound_for:
-                self._bound_for, self.held_up = target, self._mishap()
-                on_leg((self.x, self.y), target)
+                self._bound_for, self._aim = target, self._with_error(target)
+                self.held_up = max(self.held_up, self._mishap())
+                on_leg((self.x, self.y), self._aim)
             else:
-                seconds = self._drive(target, seconds)
+                seconds = self._drive(seconds)
+
+    def _with_error(self, point: Point) -> Point:
+        if not self._options.pose_error:
+            return point
+        length = self._options.pose_error * math.sqrt(self._noise.random())
+        angle = math.tau * self._noise.random()
+        return point[0] + length * math.cos(angle), point[1] + length * math.sin(angle)
 
     def _mishap(self) -> float:
         options, rng = self._options, self._rng
@@ -61,23 +77,68 @@ class Disc:
         late = rng.random() < options.delay_probability
         return options.delay_seconds * rng.uniform(0.5, 1.5) if late else 0.0
 
-    def _drive(self, target: Point, seconds: float) -> float:
+    def _drive(self, seconds: float) -> float:
         """Return the seconds left over on arriving."""
-        dx, dy = target[0] - self.x, target[1] - self.y
+        dx, dy = self._aim[0] - self.x, self._aim[1] - self.y
+        length = math.hypot(dx, dy)
+        to_go = length - (self._shortfall if len(self.follower.ahead) == 1 else 0.0)
         turn = math.remainder(math.atan2(dy, dx) - self.yaw, math.tau)
-        most = self._options.turn_rate * seconds
-        self.yaw = math.remainder(self.yaw + max(-most, min(turn, most)), math.tau)
-        seconds = max(seconds - abs(turn) / self._options.turn_rate, 0.0)
-        needed = math.hypot(dx, dy) / self._options.speed
-        if needed > seconds:
-            self.x, self.y = self.x + dx * seconds / needed, self.y + dy * seconds / needed
+        if to_go < min(_THERE, length) or (self.speed and abs(turn) > _SLIGHT_BEND):
+            self._brake(seconds)
             return 0.0
-        self.x, self.y = target
-        return seconds - needed
+        if not (seconds := self._turn(turn, seconds)):
+            return 0.0
+        speed = self._pace(length, seconds)
+        needed = to_go / speed if speed else math.inf
+        self.speed += (speed - self.speed) * min(needed / seconds, 1.0)
+        is_there = needed <= seconds or to_go - speed * seconds < _THERE * bool(
+            self._options.acceleration
+        )
+        self._move(
+            to_go if is_there else speed * seconds,
+            self._aim if is_there and to_go == length else None,
+        )
+        return max(seconds - needed, 0.0)
+
+    def _pace(self, length: float, seconds: float) -> float:
+        """The highest speed from which it can still stop at its next corner, or its path's end."""
+        most, change = self._options.speed, self._options.acceleration * seconds
+        if not change:
+            return most
+        room = max(self._straight_ahead(length), 0.0)
+        stoppable = math.sqrt(change**2 + 2 * self._options.acceleration * room) - change
+        wanted = 0.0 if self.held_up else min(most, stoppable)
+        return max(self.speed - change, min(wanted, self.speed + change))
+
+    def _straight_ahead(self, length: float) -> float:
+        ahead = self.follower.ahead
+        for (x0, y0), (x1, y1) in zip(ahead, islice(ahead, 1, None), strict=False):
+            bend = math.remainder(math.atan2(y1 - y0, x1 - x0) - self.yaw, math.tau)
+            if abs(bend) > _SLIGHT_BEND:
+                return length
+            length += math.hypot(x1 - x0, y1 - y0)
+        return length - self._shortfall
+
+    def _brake(self, seconds: float) -> None:
+        change = self._options.acceleration * seconds
+        self.speed = max(self.speed - change, 0.0) if change else 0.0
+        if self.speed:
+            self._move(self.speed * seconds, None)
+
+    def _turn(self, angle: float, seconds: float) -> float:
+        """Return the seconds left over. A slight bend at speed takes none."""
+        most = math.inf if self.speed else self._options.turn_rate * seconds
+        self.yaw = math.remainder(self.yaw + max(-most, min(angle, most)), math.tau)
+        return seconds if self.speed else max(seconds - abs(angle) / self._options.turn_rate, 0.0)
+
+    def _move(self, distance: float, end: Point | None) -> None:
+        """Straight ahead. `end` is where that leads, if it must be met without rounding."""
+        ahead = self.x + distance * math.cos(self.yaw), self.y + distance * math.sin(self.yaw)
+        self.x, self.y = end or ahead
 
 
 class DiscFleet:
-    """`is_clear` says whether a disc can drive between two points without touching a wall."""
+    """`is_clear` says whether a body can drive between two points without touching a wall."""
 
     def __init__(
         self,
@@ -97,7 +158,8 @@ class DiscFleet:
     def advance(self, seconds: float) -> None:
         for disc in self.discs:
             disc.advance(seconds, self._check_leg)
-        touching = KDTree(self.positions).query_pairs(max(2 * self.options.radius - _TOUCH, 0))
+        apart = max(2 * self.options.body_radius - _TOUCH, 0)
+        touching = KDTree(self.positions).query_pairs(apart)
         self.collisions += len(touching - self._touching)
         self._touching = touching
 

@@ -1,19 +1,23 @@
 """The manager, the planner and simulated robots in one process, without ROS."""
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from ..fleet.manager import FleetManager
-from ..fleet.orders import Order
+from ..fleet.orders import Order, Point
 from ..fleet.plan_requests import PlanReply, PlanRequest
 from ..fleet.settings import FleetSettings
 from ..fleet.site import Site, robot_names
 from ..fleet.updates import Updates
+from ..maps.clearance import path_clears_mask
 from ..maps.lattice import Lattice, build_lattice
+from ..maps.obstacles import blocked_pixels
 from ..maps.occupancy import OccupancyMap
 from ..model.errors import InvalidInputError
+from .link import Link
 from .local_planner import plan_locally
-from .robots import DiscFleet, DiscOptions
+from .options import DiscOptions
+from .robots import DiscFleet
 
 TICK = 0.2  # seconds
 _STUCK_SECONDS = 600.0
@@ -31,17 +35,18 @@ class Simulation:
         orders: Iterable[Order],
         options: DiscOptions,
         pass_through: bool = False,
+        settings: FleetSettings | None = None,
     ) -> None:
         if robots > len(site.parking):
             raise InvalidInputError(
                 f"{robots} robots start on a parking spot each; there are {len(site.parking)}"
             )
         self.site, self.names = site, robot_names(robots)
-        self.settings = FleetSettings()
+        self.settings = settings or FleetSettings(arrival_tolerance=options.arrival_tolerance)
         self.manager = FleetManager(self.names, self.settings, site.parking, pass_through)
         self.fleet = DiscFleet(site.parking[:robots], options)
         self.discs = dict(zip(self.names, self.fleet.discs, strict=True))
-        self.silent: set[str] = set()  # robots whose poses do not get through
+        self.links = {name: Link[tuple[Point, float]](options, name) for name in self.names}
         self.planner_is_up = True
         self._orders, self._all_submitted = iter(orders), False
         self._pass_through = pass_through
@@ -69,23 +74,31 @@ class Simulation:
 
     def _use(self, lattice: Lattice) -> None:
         self._lattice = lattice
-        self.fleet.is_clear = lru_cache(_LEGS_REMEMBERED)(self._lattice.is_clear)
-        self.manager.set_lattice(self._lattice)
+        walls = blocked_pixels(lattice.grid, self.site.options, self.site.keepout)
+        is_clear = partial(path_clears_mask, lattice.grid, walls, self.fleet.options.body_radius)
+        self.fleet.is_clear = lru_cache(_LEGS_REMEMBERED)(is_clear)
+        self.manager.set_lattice(lattice, self.now)
 
     def tick(self) -> Updates:
         self._ticks += 1
         self.fleet.advance(TICK)
         now, manager = self.now, self.manager
-        for name, disc in self.discs.items():
-            if name not in self.silent:
-                manager.observe(name, (disc.x, disc.y), now)
+        for name, link in self.links.items():
+            link.poses.send((self.discs[name].reported_position(), now), now)
+            for stamp in link.acknowledgements.receive(now):
+                manager.acknowledge(name, stamp, now)
+            for pose, taken in link.poses.receive(now):
+                manager.observe(name, pose, now, taken)
         self._submit_orders()
         if self._under_way and self._under_way[0] <= now:
             manager.accept(*self._under_way[1:], now)
             self._under_way = None
         updates = manager.update(now, self.planner_is_up)
         for name, path in updates.paths.items():
-            self.discs[name].follower.follow(path)
+            self.links[name].paths.send(path, now)
+        for name, link in self.links.items():
+            for points in link.accept_paths(now):
+                self.discs[name].follow(points)
         if request := updates.request:
             # The answer takes as long as the planner node's would.
             self._under_way = now + request.time_limit, request, self._plan(request)

@@ -13,9 +13,8 @@ from ..model.errors import InvalidInputError
 Point = tuple[float, float]
 _Cell = tuple[int, int]  # column, row
 
+BODY_RADIUS = 0.25  # of its robots, in metres
 _RESOLUTION = 0.05
-_ROBOT_RADIUS = 0.25
-_CELL_PIXELS = 11  # the default cell for that radius and resolution
 _SETBACK = 2  # pixels by which shelves and walls stand back from the lanes
 _SHELF_DEPTH = 2
 _LONGEST_SHELF = 10  # cells between cross aisles
@@ -32,18 +31,26 @@ class Warehouse:
     picks: list[Point]
     stations: list[Point]
     parking: list[Point]
-    robot_radius: float = _ROBOT_RADIUS
+    robot_radius: float
 
 
 def make_warehouse(
-    aisles: int = 6, shelf_length: int = 20, stations: int = 3, parking: int = 12, lanes: int = 2
+    aisles: int = 6,
+    shelf_length: int = 20,
+    stations: int = 3,
+    parking: int = 12,
+    lanes: int = 2,
+    margin: float = 0.0,
 ) -> Warehouse:
     """Aisles `lanes` wide run along y, each with `shelf_length` cells of shelving on both sides.
 
     Stations line the bottom wall and parking fills the top, both out of the through lanes.
+    Cells grow with `margin`, which is what `robot_radius` adds to a robot's body.
     """
     _check_counts(1, aisles=aisles, shelf_length=shelf_length, lanes=lanes)
     _check_counts(0, stations=stations, parking=parking)
+    options = LatticeOptions(round(BODY_RADIUS + margin, 9))
+    cell = round(options.cell_size_on(_RESOLUTION) / _RESOLUTION)  # pixels
     pitch = lanes + _SHELF_DEPTH
     racks = aisles * pitch + _SHELF_DEPTH
     width = max(racks + 2 * _ROAD, stations * _STATION_PITCH) + 2
@@ -51,16 +58,16 @@ def make_warehouse(
     shelf_rows = _shelf_rows(shelf_length, first=2 + _APRON)
     spots = _parking_cells(parking, width, first=shelf_rows[-1] + 1 + _ROAD)
     height = _top_wall_row(spots, shelf_rows[-1] + 1 + _ROAD) + 1
-    check_pixel_count(width * _CELL_PIXELS, height * _CELL_PIXELS)
+    check_pixel_count(width * cell, height * cell)
 
     solid = np.ones((height, width), dtype=bool)
     solid[1:-1, 1:-1] = False
     solid[np.ix_(shelf_rows, [left + x for x in range(racks) if x % pitch < _SHELF_DEPTH])] = True
     faces = [left + x for x in range(racks) if x % pitch in (_SHELF_DEPTH, pitch - 1)]
     picks = [(column, row) for column in faces for row in shelf_rows]
-    desks = [(1 + (2 * n + 1) * (width - 2) // (2 * stations), 1) for n in range(stations)]
-    grid = _draw(solid)
-    return Warehouse(grid, *_on_lattice(grid, picks, desks, spots))
+    packing = [(1 + (2 * n + 1) * (width - 2) // (2 * stations), 1) for n in range(stations)]
+    grid = _draw(solid, cell)
+    return Warehouse(grid, *_on_lattice(grid, options, picks, packing, spots), options.robot_radius)
 
 
 def _check_counts(least: int, **counts: int) -> None:
@@ -95,8 +102,8 @@ def _top_wall_row(spots: list[_Cell], first: int) -> int:
     return last + 1 + (_ROAD if faces_up else 0)
 
 
-def _draw(solid: Mask) -> OccupancyMap:
-    pixels = solid.repeat(_CELL_PIXELS, axis=0).repeat(_CELL_PIXELS, axis=1)
+def _draw(solid: Mask, cell: int) -> OccupancyMap:
+    pixels = solid.repeat(cell, axis=0).repeat(cell, axis=1)
     for _ in range(_SETBACK):
         padded = np.pad(pixels, 1, constant_values=True)
         pixels = padded[:-2] & padded[1:-1] & padded[2:]
@@ -105,9 +112,9 @@ def _draw(solid: Mask) -> OccupancyMap:
 
 
 def _on_lattice(
-    grid: OccupancyMap, *groups: list[_Cell]
+    grid: OccupancyMap, options: LatticeOptions, *groups: list[_Cell]
 ) -> tuple[list[Point], list[Point], list[Point]]:
-    lattice = build_lattice(grid, LatticeOptions(_ROBOT_RADIUS))
+    lattice = build_lattice(grid, options)
 
     def snap(cell: _Cell) -> Point:
         centre = tuple((part + 0.5) * lattice.cell_size for part in cell)

@@ -1,58 +1,21 @@
 """Whole runs of the manager's logic, each named for a way in which fleets get stuck."""
 
 import math
-from collections import Counter
 from dataclasses import replace
 
-import numpy as np
 import pytest
+from fleet_runs import BLOCKED, DONE, FAILED, Run, with_block
 
 from mapfmg_ros import Failure, FailureCode
 from mapfmg_ros.fleet.manager import FleetManager
-from mapfmg_ros.fleet.orders import Location, Order, OrderState
+from mapfmg_ros.fleet.orders import Location, Order
 from mapfmg_ros.fleet.plan_requests import PlanReply
 from mapfmg_ros.fleet.settings import FleetSettings
 from mapfmg_ros.maps.lattice import LatticeOptions, build_lattice
 from mapfmg_ros.maps.occupancy import OccupancyMap
 from mapfmg_ros.simulation.generators import generated_site, random_orders
-from mapfmg_ros.simulation.robots import DiscFleet, DiscOptions
-from mapfmg_ros.simulation.run import Simulation
-
-DONE, FAILED, BLOCKED = OrderState.DONE, OrderState.FAILED, OrderState.BLOCKED
-
-
-class Run(Simulation):
-    def __init__(self, robots=6, orders=12, site=None, pass_through=False, **options):
-        site = site or generated_site(robots)
-        if isinstance(orders, int):
-            orders = list(random_orders(site, orders, options.get("seed", 0)))
-        super().__init__(site, robots, orders, DiscOptions(**options), pass_through)
-        self.orders, self.statuses, self.warnings = orders, [], []
-
-    def go(self, seconds=None):
-        end = self.now + (seconds or math.inf)
-        while self.now < end and (seconds or not self.finished):
-            updates = self.tick()
-            self.statuses += updates.statuses
-            self.warnings += updates.warnings
-            assert not self.stuck
-        return self
-
-    def ended(self, state):
-        return Counter(status.id for status in self.statuses if status.state is state)
-
-    def check_all_done_once(self):
-        assert self.ended(DONE) == Counter(order.id for order in self.orders)
-        assert self.fleet.collisions == 0
-
-
-def with_block(grid, centre, half_width, half_height):
-    (left, bottom), (right, top) = grid.to_pixels(
-        np.array(centre) + np.array([[-1], [1]]) * (half_width, half_height)
-    ).astype(int)
-    data = grid.data.copy()
-    data[bottom:top, left:right] = 100
-    return OccupancyMap(data, grid.resolution, grid.origin)
+from mapfmg_ros.simulation.options import DiscOptions
+from mapfmg_ros.simulation.robots import DiscFleet
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -93,22 +56,6 @@ def test_the_nearest_robot_gets_the_order():
     site = generated_site(4)
     order = Order("a", (Location(site.parking[2]),), site.stations[0])
     assert Run(4, [order], site).go().statuses[-1].robot == "robot_3"
-
-
-@pytest.mark.parametrize("fault", ["stalled", "silent"])
-def test_a_broken_robot_becomes_an_obstacle_and_loses_its_order(fault):
-    run = Run().go(15)
-    lost = run.manager.robots["robot_2"].tickets[0].order.id
-    if fault == "silent":
-        run.silent.add("robot_2")
-    else:
-        run.discs["robot_2"].held_up = math.inf
-    run.go()
-    assert run.fleet.collisions == 0
-    assert any("robot_2 is an obstacle" in warning and fault in warning for warning in run.warnings)
-    assert run.ended(DONE) + run.ended(FAILED) == Counter(order.id for order in run.orders)
-    assert all("stalled robot" in s.message for s in run.statuses if s.state is FAILED)
-    assert [s.robot for s in run.statuses if s.id == lost and s.state is DONE] != ["robot_2"]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -158,7 +105,7 @@ def test_an_order_that_cannot_be_done_is_reported_and_the_rest_go_on():
 def test_a_refusal_costs_only_the_order_that_it_is_about():
     site = generated_site(2)
     manager = FleetManager(["a", "b"], FleetSettings())
-    manager.set_lattice(build_lattice(site.grid, LatticeOptions(0.25)))
+    manager.set_lattice(build_lattice(site.grid, LatticeOptions(0.25)), 0)
     for name, spot in zip("ab", site.parking, strict=True):
         manager.observe(name, spot, 0)
         manager.submit(Order(f"for {name}", (), Location(spot)), 0)
@@ -209,7 +156,7 @@ def test_a_robot_that_is_carried_away_starts_again_from_there():
 def test_a_timeout_doubles_the_time_limit_and_a_stale_reply_is_ignored():
     site = generated_site(1)
     manager = FleetManager(["a"], FleetSettings())
-    manager.set_lattice(build_lattice(site.grid, LatticeOptions(0.25)))
+    manager.set_lattice(build_lattice(site.grid, LatticeOptions(0.25)), 0)
     manager.observe("a", site.parking[0], 0)
     first = manager.update(0).request
     manager.accept(first, PlanReply("timeout"), 1)
@@ -221,7 +168,7 @@ def test_a_timeout_doubles_the_time_limit_and_a_stale_reply_is_ignored():
 def test_the_simulator_counts_collisions_by_itself():
     assert Run(12, 24, pass_through=True).go().fleet.collisions > 0
     fleet = DiscFleet([(0.0, 0.0), (2.0, 0.0)], DiscOptions())
-    fleet.discs[0].follower.follow([(4.0, 0.0)])
+    fleet.discs[0].follow([(4.0, 0.0)])
     for _ in range(100):
         fleet.advance(0.1)
     assert (fleet.collisions, fleet.discs[0].x) == (1, 4.0)

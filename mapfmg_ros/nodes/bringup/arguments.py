@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 
 from ...formats.files import within
 from ...model.errors import InvalidInputError
-from ...simulation.robots import DiscOptions
+from ...simulation.options import IMPERFECTIONS, DiscOptions
 from .params_file import ParamsFile
 
 _Options = TypeVar("_Options", bound="CommonOptions")
@@ -71,7 +71,7 @@ class LaunchOptions(CommonOptions):
 class FleetOptions(LaunchOptions):
     robots: str = _option("", "Names with commas, or a count, which names them robot_1 and on.")
     orders: str = _option("", "An order file to begin with.")
-    pose_topic: str = _option("", "Read PoseStamped from <robot>/<this>, and not <robot>/odom.")
+    pose_topic: str = _option("", "Read poses from <robot>/<this>, and not <robot>/odom.")
     use_sim_time: bool = _option(False, "Take the time from /clock.")
 
 
@@ -83,6 +83,11 @@ class PickingOptions(LaunchOptions):
     seed: int = _option(0, "Seeds the orders, delays, breakdowns and the planner.")
     delay_probability: float = _option(0.0, "That a move begins late.")
     breakdown_probability: float = _option(0.0, "That a move begins with a minute's breakdown.")
+    acceleration: float = _option(0.0, IMPERFECTIONS["acceleration"][1])
+    pose_error: float = _option(0.0, IMPERFECTIONS["pose_error"][1])
+    stop_short: float = _option(0.0, IMPERFECTIONS["stop_short"][1])
+    link_delay: float = _option(0.0, IMPERFECTIONS["link_delay"][1])
+    link_loss: float = _option(0.0, IMPERFECTIONS["link_loss"][1])
     simulator: str = _option("builtin", "builtin or irsim.")
     real_time_factor: float = _option(1.0, "The most simulated seconds in a real one.")
 

@@ -21,6 +21,7 @@ from ...maps.lattice import LatticeOptions, build_lattice
 from ...maps.occupancy import OccupancyMap
 from ...model.errors import InvalidInputError
 from ...simulation.generators import generated_site, random_orders
+from ...simulation.options import IMPERFECTIONS, DiscOptions, check_imperfections, safety_margin
 from ..common.robot_names import check_topic, fleet_names
 from .arguments import (
     MAP_SETTINGS,
@@ -93,7 +94,10 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
         if not 0 <= getattr(options, name) <= 1:
             raise InvalidInputError(f"{name} must be 0 to 1, not {getattr(options, name):g}")
     names = _names(options.robots)
+    flaws = {name: getattr(options, name) for name in IMPERFECTIONS}
+    check_imperfections(flaws)
     site, map_file, locations = _site(options, len(names), folder)
+    discs = DiscOptions(site.robot_radius, **flaws)
     read_starts(locations, len(names))
     shared = {each.name: getattr(options, each.name) for each in fields(LaunchOptions)}
     shared |= {"locations": locations, "robot_radius": site.robot_radius, "map": map_file}
@@ -101,6 +105,8 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
     programs = fleet_programs(FleetOptions(**shared, orders=orders, use_sim_time=True))
     # The planner's stamps are not used, and a fast clock would only keep it busy.
     programs["planner"] |= {"seed": options.seed, "use_sim_time": False}
+    if "run_recorder" in programs:  # the replay draws what could collide
+        programs["run_recorder"]["robot_radius"] = discs.body_radius
     motion = ("speed", "seed", "delay_probability", "breakdown_probability", "real_time_factor")
     programs[_SIMULATORS[options.simulator]] = {
         "robots": names,
@@ -109,6 +115,7 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
         "wait_for_manager": True,
         "occupied_threshold": options.occupied_threshold,
         **{name: getattr(options, name) for name in motion},
+        **flaws,
     }
     return programs
 
@@ -168,7 +175,8 @@ def _site(options: PickingOptions, robots: int, folder: Path) -> tuple[Site, str
         raise InvalidInputError("give both map and locations, or neither")
     map_file, locations = options.map, options.locations
     if not map_file:
-        site = generated_site(robots, options.lanes)
+        margin = safety_margin(options.pose_error, options.stop_short)
+        site = generated_site(robots, options.lanes, margin=margin)
         map_file, locations = str(folder / "map.yaml"), str(folder / "locations.json")
         write_nav2_map(site.grid, map_file)
         document = {

@@ -13,12 +13,20 @@ from ...fleet.orders import Point
 
 
 def stamp(time: float) -> Time:
-    sec, nanosec = divmod(round(time * 1e9), 10**9)
-    return Time(sec=sec, nanosec=nanosec)
+    return exact_stamp(round(time * 1e9))
 
 
 def seconds(time: Time) -> float:
     return float(time.sec + time.nanosec / 1e9)
+
+
+def nanoseconds(time: Time) -> int:
+    return int(time.sec * 10**9 + time.nanosec)
+
+
+def exact_stamp(nanoseconds: int) -> Time:
+    sec, nanosec = divmod(nanoseconds, 10**9)
+    return Time(sec=sec, nanosec=nanosec)
 
 
 def set_pose(pose: Pose, x: float, y: float, yaw: float) -> None:

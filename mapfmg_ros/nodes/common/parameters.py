@@ -62,7 +62,7 @@ class Setting:
 
 SECONDS = (0.0, 1e9)
 RADIUS = Setting(DEFAULT_ROBOT_RADIUS, "Metres.", (0.001, 100.0))
-POSE_TOPIC = Setting("", "Read PoseStamped from <robot>/<this>. Empty reads <robot>/odom.")
+POSE_TOPIC = Setting("", "Read stamped poses from <robot>/<this>. Empty reads <robot>/odom.")
 WAIT_FOR_KEEPOUT = Setting(
     False, "Whether a map is used only once a mask has come.", choices=(True, False), read_only=True
 )

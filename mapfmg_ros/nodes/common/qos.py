@@ -12,3 +12,5 @@ STATUSES = QoSProfile(depth=5000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Best effort matches every publisher of poses, reliable or not.
 NEWEST_POSE = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 EVERY_POSE = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
+# Only the newest counts, and the manager repeats a path until one gets through.
+ACKNOWLEDGEMENTS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)

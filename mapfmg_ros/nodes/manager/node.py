@@ -4,6 +4,7 @@ import math
 import sys
 from collections import Counter
 from dataclasses import fields
+from functools import partial
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import Path
@@ -25,11 +26,11 @@ from ...model.text import listing
 from ..common.base_node import BaseNode
 from ..common.diagnostics import Fault, diagnostics, map_faults
 from ..common.grids import MapFeed, same_frame
-from ..common.messages import path_message, stamp
+from ..common.messages import exact_stamp, nanoseconds, path_message, seconds, stamp
 from ..common.order_messages import read_order, status_messages
 from ..common.parameters import declare_fleet, lattice_options
 from ..common.poses import subscribe_to_poses
-from ..common.qos import LATCHED, NEWEST, NEWEST_POSE, ORDERS, STATUSES
+from ..common.qos import ACKNOWLEDGEMENTS, LATCHED, NEWEST, NEWEST_POSE, ORDERS, STATUSES
 from ..common.spinning import every, run_node
 from ..common.topics import publisher
 from ..common.world import World
@@ -39,6 +40,7 @@ from .planner_client import PlannerClient
 _TICK = 0.1
 _REPORT_PERIOD = 1.0
 _LONG_GAP = 2.0  # seconds between ticks
+_OLDEST_POSE = 60.0  # seconds; an older stamp must come from another clock
 _FARTHEST = 1e9  # metres
 _NO_CLOCK = "use_sim_time is set, but nothing has come on /clock: no robot is moved"
 _WARN, _ERROR = DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -74,6 +76,8 @@ class FleetManagerNode(BaseNode):
         self._health = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self.inputs.listen(msg.Order, "orders", self._on_order, ORDERS)
         subscribe_to_poses(self, names, pose_topic, self._on_pose, NEWEST_POSE)
+        echoes = {f"{n}/accepted_path": partial(self._on_acknowledgement, n) for n in names}
+        self.inputs.subscribe(Header, echoes, ACKNOWLEDGEMENTS)
         self.inputs.watch_clock("no robot is moved")
         self.create_timer(_TICK, self._tick)
         if self.get_parameter("use_sim_time").value:  # the simulator may be waiting for this node
@@ -102,7 +106,7 @@ class FleetManagerNode(BaseNode):
         if self._unchecked_file:
             self._check_order_file(world, self._lattice)
         self._frame = world.frame
-        self._manager.set_lattice(self._lattice)
+        self._manager.set_lattice(self._lattice, self._now())
 
     def _check_order_file(self, world: World, lattice: Lattice) -> None:
         """A place in a wall of the first map ends the node, before any robot moves."""
@@ -118,7 +122,12 @@ class FleetManagerNode(BaseNode):
             self._bad_poses[name] = "are not finite"
         elif (self._lattice or self._has_begun) and (now := self._now()):
             self._bad_poses.pop(name, None)
-            self._manager.observe(name, at, now)
+            taken = seconds(header.stamp)
+            on_our_clock = taken > 0 and now - taken < _OLDEST_POSE
+            self._manager.observe(name, at, now, taken if on_our_clock else now)
+
+    def _on_acknowledgement(self, name: str, header: Header) -> None:
+        self._manager.acknowledge(name, nanoseconds(header.stamp), self._now())
 
     def _tick(self) -> None:
         now = self._now()
@@ -146,10 +155,9 @@ class FleetManagerNode(BaseNode):
 
     def _publish(self, updates: Updates, now: float) -> None:
         frame = self._frame or "map"
-        for name, points in updates.paths.items():
-            self._paths[name].publish(
-                path_message(points, Header(stamp=stamp(now), frame_id=frame))
-            )
+        for name, path in updates.paths.items():
+            header = Header(stamp=exact_stamp(path.stamp), frame_id=frame)
+            self._paths[name].publish(path_message(path.points, header))
         for status in status_messages(updates, frame):
             self._statuses.publish(status)
             if status.state == status.FAILED:

@@ -26,7 +26,9 @@ MANAGER = {
         _FLEET.release_steps, "The most cells released to a robot at once.", (1, 1000)
     ),
     "arrival_tolerance": Setting(
-        _FLEET.arrival_tolerance, "Metres from a point at which it is reached.", (0.001, 100.0)
+        _FLEET.arrival_tolerance,
+        "Metres from its path's end at which a standing robot has arrived. 0 is automatic.",
+        (0.0, 100.0),
     ),
     "stall_timeout": Setting(
         _FLEET.stall_timeout,
@@ -34,7 +36,12 @@ MANAGER = {
         (0.1, 1e9),
     ),
     "order_patience": Setting(
-        _FLEET.order_patience, "Seconds that an order may stay blocked before it fails.", SECONDS
+        _FLEET.order_patience, "Seconds that an order may stay impossible before it fails.", SECONDS
+    ),
+    "reassign_timeout": Setting(
+        _FLEET.reassign_timeout,
+        "Seconds that an order with picks on board waits, before another robot starts it again.",
+        SECONDS,
     ),
     "replan_period": Setting(_FLEET.replan_period, "The least seconds between plans.", SECONDS),
     "plan_time": Setting(

@@ -13,7 +13,8 @@ from ...fleet.orders import Point
 from ...maps.obstacles import Mask
 from ...maps.occupancy import OccupancyMap
 from ...model.errors import InvalidInputError
-from ...simulation.robots import Disc, DiscOptions
+from ...simulation.options import DiscOptions
+from ...simulation.robots import Disc
 
 _THERE = 1e-4  # metres
 _FACING = 1e-4  # radians
@@ -30,17 +31,22 @@ class _Driver(Disc):
         return self.command[0] / seconds, self.command[1] / seconds
 
     def sense(self, x: float, y: float, yaw: float) -> None:
-        target = self.follower.target
-        self.x, self.y = target if target and math.dist(target, (x, y)) < _THERE else (x, y)
+        """Where IR-SIM has put it. Its own reckoning stands only if that is the same place."""
+        if math.dist((self.x, self.y), (x, y)) >= _THERE:
+            self.x, self.y = x, y
         self.yaw = yaw
 
-    def _drive(self, target: Point, seconds: float) -> float:
-        dx, dy = target[0] - self.x, target[1] - self.y
-        turn = math.remainder(math.atan2(dy, dx) - self.yaw, math.tau)
+    def _turn(self, angle: float, seconds: float) -> float:
+        """IR-SIM drives along the old yaw and then turns, so each step does only one of them."""
+        if abs(angle) < _FACING:
+            return seconds
         most = self._options.turn_rate * seconds
-        ahead = min(math.hypot(dx, dy), self._options.speed * seconds)
-        self.command = (ahead if abs(turn) < _FACING else 0.0, max(-most, min(turn, most)))
+        self.command = (self.command[0], max(-most, min(angle, most)))
         return 0.0
+
+    def _move(self, distance: float, end: Point | None) -> None:
+        self.command = (self.command[0] + distance, 0.0)
+        super()._move(distance, end)
 
 
 class IrsimWorld:
@@ -87,10 +93,11 @@ class IrsimWorld:
             self._flagged = flagged
 
     def _robot(self, driver: Disc) -> dict[str, Any]:
-        limits = [float(self._options.speed), float(self._options.turn_rate)]
+        # The driver keeps to its speed, apart from the last millimetre to a point.
+        limits = [2.0 * self._options.speed, float(self._options.turn_rate)]
         return {
             "kinematics": {"name": "diff"},
-            "shape": {"name": "circle", "radius": self._options.radius},
+            "shape": {"name": "circle", "radius": self._options.body_radius},
             "state": [float(driver.x), float(driver.y), driver.yaw],
             "vel_max": limits,
             "vel_min": [-limit for limit in limits],

@@ -6,24 +6,27 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import partial
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from nav_msgs.msg import Odometry, Path
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import String, UInt32
+from std_msgs.msg import Header, String, UInt32
 from visualization_msgs.msg import MarkerArray
 
 from ...fleet.orders import Point
+from ...fleet.path_delivery import ReleasedPath
 from ...formats.locations_file import read_starts
 from ...maps.clearance import path_clears_mask
 from ...maps.obstacles import Mask, blocked_pixels
 from ...maps.occupancy import OccupancyMap
 from ...maps.options import LatticeOptions
 from ...model.errors import InvalidInputError
-from ...simulation.robots import Disc, DiscFleet, DiscOptions
+from ...simulation.link import Link
+from ...simulation.options import DiscOptions
+from ...simulation.robots import Disc, DiscFleet
 from ..common.base_node import BaseNode
 from ..common.grids import MapFeed
-from ..common.messages import seconds, set_pose, stamp
+from ..common.messages import exact_stamp, nanoseconds, seconds, set_pose, stamp
 from ..common.parameters import declare_fleet
 from ..common.qos import LATCHED, NEWEST, ORDERS
 from ..common.spinning import every, run_node
@@ -35,6 +38,14 @@ STEP = 0.1  # simulated seconds
 _STEPS_A_MESSAGE = 2
 _MOST_LEAD = 1.0  # simulated seconds ahead of the manager
 _REPEAT = 0.1  # wall-clock seconds between markers, and between poses while the clock waits
+
+
+class _Odometry(NamedTuple):
+    time: float
+    position: Point
+    yaw: float
+    speed: float = 0.0
+    turn_rate: float = 0.0
 
 
 class Engine(Protocol):
@@ -50,7 +61,7 @@ class Engine(Protocol):
 
 class _Discs(DiscFleet):
     def set_walls(self, grid: OccupancyMap, walls: Mask) -> None:
-        self.is_clear = partial(path_clears_mask, grid, walls, self.options.radius)
+        self.is_clear = partial(path_clears_mask, grid, walls, self.options.body_radius)
 
 
 class FleetSimulator(BaseNode):
@@ -61,12 +72,15 @@ class FleetSimulator(BaseNode):
     ) -> None:
         super().__init__(name)
         names, given = declare_fleet(self, SIMULATOR)
-        given["radius"] = self._radius = float(given["robot_radius"])
+        given["radius"] = float(given["robot_radius"])
         options = DiscOptions(**{each.name: given[each.name] for each in fields(DiscOptions)})
+        self._radius = options.body_radius
+        self._links = {name: Link[_Odometry](options, name) for name in names}
         self._engine = engine(read_starts(given["locations_file"], len(names)), options)
         self._discs = dict(zip(names, self._engine.discs, strict=True))
         self._frame: str | None = None  # None until there is a map
         self._steps = _STEPS_A_MESSAGE  # to ROS, time 0 means that there is no clock
+        self._latest = {n: _Odometry(self._now, (d.x, d.y), d.yaw) for n, d in self._discs.items()}
         self._sent, self._collisions_sent = -math.inf, -1
         # Until its first path has come, a robot might not be connected to the manager yet.
         self._pathless = set(names) if given["wait_for_manager"] else set()
@@ -85,6 +99,9 @@ class FleetSimulator(BaseNode):
         self._collisions = self.create_publisher(UInt32, "collisions", LATCHED)
         self._markers = self.create_publisher(MarkerArray, "robot_markers", NEWEST)
         self._odometry = {}
+        self._echoes = {
+            n: publisher(self, Header, f"{n}/accepted_path", NEWEST) for n in self._discs
+        }
         for name in self._discs:
             message = Odometry(child_frame_id=f"{name}/base_link")
             self._odometry[name] = publisher(self, Odometry, f"{name}/odom", NEWEST), message
@@ -97,6 +114,10 @@ class FleetSimulator(BaseNode):
             self.inputs.watch_topic(
                 Clock, "manager_clock", NEWEST, "the fleet manager's time", self._misses_manager
             )
+
+    @property
+    def _now(self) -> float:
+        return self._steps * STEP
 
     def _misses_manager(self) -> bool:
         return time.monotonic() - self._manager_heard > _MOST_LEAD
@@ -114,8 +135,18 @@ class FleetSimulator(BaseNode):
         if not all(math.isfinite(part) for point in points for part in point):
             self.get_logger().error(f"{name} stops: its path has a point that is not finite")
             points = []
-        self._discs[name].follower.follow(points)
+        self._links[name].paths.send(
+            ReleasedPath(points, nanoseconds(path.header.stamp)), self._now
+        )
+        self._deliver_paths(name)
         self._pathless.discard(name)
+
+    def _deliver_paths(self, name: str) -> None:
+        link = self._links[name]
+        for points in link.accept_paths(self._now):
+            self._discs[name].follow(points)
+        for echo in link.acknowledgements.receive(self._now):
+            self._echoes[name].publish(Header(stamp=exact_stamp(echo), frame_id=self._frame or ""))
 
     def _on_manager_clock(self, message: Clock) -> None:
         self._may_reach = seconds(message.clock) + _MOST_LEAD
@@ -128,35 +159,48 @@ class FleetSimulator(BaseNode):
             self.get_logger().error(f"there is no robot named {message.data!r}")
 
     def _step(self) -> None:
-        if self._frame is None or self._pathless or self._steps * STEP >= self._may_reach:
+        if self._frame is None or self._pathless or self._now >= self._may_reach:
             return
         before = [(disc.x, disc.y, disc.yaw) for disc in self._discs.values()]
         for _ in range(_STEPS_A_MESSAGE):
             self._engine.advance(STEP)
         self._steps += _STEPS_A_MESSAGE
+        elapsed = _STEPS_A_MESSAGE * STEP
         for (name, disc), (x, y, yaw) in zip(self._discs.items(), before, strict=True):
-            twist, elapsed = self._odometry[name][1].twist.twist, _STEPS_A_MESSAGE * STEP
-            twist.linear.x = math.hypot(disc.x - x, disc.y - y) / elapsed
-            twist.angular.z = math.remainder(disc.yaw - yaw, math.tau) / elapsed
-        self._publish()
+            speed = math.hypot(disc.x - x, disc.y - y) / elapsed
+            self._send_pose(name, speed, math.remainder(disc.yaw - yaw, math.tau) / elapsed)
+            self._deliver_paths(name)
+        self._publish_clock()
 
-    def _publish(self) -> None:
-        now, self._sent = stamp(self._steps * STEP), time.monotonic()
+    def _send_pose(self, name: str, speed: float, turn_rate: float) -> None:
+        disc, channel = self._discs[name], self._links[name].poses
+        odometry = _Odometry(self._now, disc.reported_position(), disc.yaw, speed, turn_rate)
+        channel.send(odometry, self._now)
+        for arrived in channel.receive(self._now):
+            self._publish_pose(name, arrived)
+
+    def _publish_pose(self, name: str, odometry: _Odometry) -> None:
+        (topic, message), self._latest[name] = self._odometry[name], odometry
+        message.header.stamp, message.header.frame_id = stamp(odometry.time), self._frame
+        set_pose(message.pose.pose, *odometry.position, odometry.yaw)
+        twist = message.twist.twist
+        twist.linear.x, twist.angular.z = odometry.speed, odometry.turn_rate
+        topic.publish(message)
+
+    def _publish_clock(self) -> None:
+        self._sent = time.monotonic()
         if self._engine.collisions != self._collisions_sent:
             self._collisions_sent = self._engine.collisions
             self._collisions.publish(UInt32(data=self._collisions_sent))
-        for name, (topic, message) in self._odometry.items():
-            disc = self._discs[name]
-            message.header.stamp, message.header.frame_id = now, self._frame
-            set_pose(message.pose.pose, disc.x, disc.y, disc.yaw)
-            topic.publish(message)
-        self._clock_topic.publish(Clock(clock=now))
+        self._clock_topic.publish(Clock(clock=stamp(self._now)))
 
     def _show(self) -> None:
         if self._frame is None:
             return
         if time.monotonic() - self._sent > 3 * _REPEAT:  # for nodes that have just connected
-            self._publish()
+            for name, odometry in self._latest.items():
+                self._publish_pose(name, odometry)
+            self._publish_clock()
         if self._markers.get_subscription_count():
             self._markers.publish(fleet_markers(self._discs, self._radius, self._frame))
 

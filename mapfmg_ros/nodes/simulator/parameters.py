@@ -1,6 +1,6 @@
 """The simulators' parameters. All are read once, at the start."""
 
-from ...simulation.robots import DiscOptions
+from ...simulation.options import IMPERFECTIONS, DiscOptions
 from ..common.parameters import LATTICE, RADIUS, SECONDS, Setting
 
 _DISC = DiscOptions()
@@ -15,7 +15,8 @@ SIMULATOR = {
     "delay_seconds": Setting(_DISC.delay_seconds, "The mean length of a delay.", SECONDS),
     "breakdown_probability": Setting(0.0, "That a move begins with a breakdown.", (0.0, 1.0)),
     "breakdown_seconds": Setting(_DISC.breakdown_seconds, "The length of a breakdown.", SECONDS),
-    "seed": Setting(0, "Seeds delays and breakdowns.", (0, 2**31 - 1)),
+    **{name: Setting(0.0, text, (0.0, most)) for name, (most, text) in IMPERFECTIONS.items()},
+    "seed": Setting(0, "Seeds delays, breakdowns, errors and losses.", (0, 2**31 - 1)),
     "real_time_factor": Setting(1.0, "The most simulated seconds in a real one.", (0.01, 1000.0)),
     "wait_for_manager": Setting(
         False, "Whether to stay within a second of manager_clock.", choices=(True, False)

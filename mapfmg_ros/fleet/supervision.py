@@ -1,0 +1,81 @@
+"""Which robots cannot go on, and what the others must keep off because of them."""
+
+import math
+from itertools import pairwise
+
+from ..maps.lattice import Lattice
+from .arrival import ArrivalTolerance
+from .geometry import points_along
+from .orders import Point
+from .robot import Robot, Waypoint
+
+_NEAR_THE_END = 0.75  # of a cell
+
+
+def find_trouble(robot: Robot, now: float, timeout: float, tolerance: ArrivalTolerance) -> str:
+    """Why this robot is an obstacle, or nothing."""
+    if len(robot.held) == 1 or robot.heard - robot.progress.moved <= timeout:
+        robot.stalled = ""
+    elif not robot.stalled:
+        robot.stalled = f"it has stalled{_hint(robot, tolerance)}"
+        # Only an acknowledgement could free the rest, so other robots keep their whole paths.
+        if robot.delivery.acknowledges:
+            robot.cut_back(2)  # one cell stays released, so that it can show that it is back
+    if now - robot.heard > timeout:
+        return f"it has gone silent for {timeout:g} s (stall_timeout)"
+    return robot.stalled or robot.stranded
+
+
+def _hint(robot: Robot, tolerance: ArrivalTolerance) -> str:
+    miss = math.dist(robot.pose, robot.held[-1].at)
+    if len(robot.held) > 2 or miss > _NEAR_THE_END * tolerance.cell_size:
+        return ""
+    return (
+        f" {miss:.2f} m from the end of its path. If it always stops there, make it stop nearer, "
+        f"or raise arrival_tolerance from {tolerance.of(robot.stops):.2f} m"
+    )
+
+
+def obstacle_points(robot: Robot, radius: float) -> list[Point]:
+    """Points that cover where a robot may be, and that plans must avoid."""
+    if robot.trouble:
+        return points_along(robot.path) + robot.revoked.points
+    # Its own plan begins at the end of its path, so that must stay open.
+    return [
+        point
+        for point in robot.revoked.points
+        if all(math.dist(point, waypoint.at) >= 2 * radius for waypoint in robot.held)
+    ]
+
+
+def fit_to_map(robot: Robot, lattice: Lattice, now: float) -> bool:
+    """Cut a path back before a new obstacle, or restore one. True if its plan no longer holds."""
+    ahead = [robot.pose, *robot.path[1:], *(waypoint.at for waypoint in robot.planned)]
+    if len(robot.held) == 1 or not lattice.is_clear(ahead[:1] * 2):
+        ahead[0] = robot.held[0].at  # a pose may err into a wall that the path keeps clear of
+    if len(ahead) == 1 or lattice.is_clear(ahead):
+        return _restore(robot, lattice, now)
+    clear = [lattice.is_clear(leg) for leg in pairwise(ahead[: len(robot.held)])]
+    if clear and not clear[0]:
+        robot.stop_here([robot.pose, *robot.path[1:]], now)
+    robot.cut_back([*clear, False].index(False) + 1)
+    return True
+
+
+def _restore(robot: Robot, lattice: Lattice, now: float) -> bool:
+    """Give back a stretch that is open again and still the robot's. It may be its only way out."""
+    for stretch in robot.revoked.stretches:
+        end = robot.held[-1]
+        if (
+            stretch[0] == end.at
+            and not (end.errands or robot.trouble)
+            and lattice.is_clear(stretch)
+        ):
+            robot.revoked.stretches.remove(stretch)
+            robot.planned.clear()
+            if len(robot.held) == 1:
+                robot.progress.set_off(now)
+            for point in stretch[1:]:
+                robot.extend(Waypoint(point))
+            return True
+    return False
