@@ -20,6 +20,7 @@ from .map_image import read_levels
 _KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode")
 _MODES = ("trinary", "scale", "raw")
 _UNKNOWN_GREY = 205
+_NOTICEABLE = 0.1  # pixels
 _OCCUPIED_THRESH, _FREE_THRESH = 0.65, 0.196
 
 
@@ -30,17 +31,17 @@ class _Shading:
     occupied: float
     free: float
 
-    def values(self, white: int) -> NDArray[np.int8]:
-        """The occupancy of each grey level from 0 to `white`."""
-        levels = np.arange(white + 1)
+    def values(self) -> NDArray[np.int8]:
+        """The occupancy of each grey level. Single precision meets a threshold where Nav2 does."""
+        levels = np.arange(256, dtype=np.float32)
         if self.mode == "raw":
-            raw = np.rint(levels * 255 / white)
-            return np.where(raw <= OCCUPIED, raw, UNKNOWN).astype(np.int8)
-        share = (levels if self.negate else white - levels) / white
-        scaled = np.rint((share - self.free) / max(self.occupied - self.free, 1e-9) * OCCUPIED)
-        between = scaled if self.mode == "scale" else UNKNOWN
-        cases = [share >= self.occupied, share <= self.free]
-        return np.select(cases, [OCCUPIED, FREE], between).astype(np.int8)
+            return np.where(levels <= OCCUPIED, levels, UNKNOWN).astype(np.int8)
+        share = levels / 255 if self.negate else 1 - levels / 255
+        free, occupied = np.float32(self.free), np.float32(self.occupied)
+        scaled = (share - free) / np.float32(max(self.occupied - self.free, 1e-9)) * OCCUPIED
+        between = np.floor(scaled.astype(float) + 0.5) if self.mode == "scale" else UNKNOWN
+        cases = [share <= free, share >= occupied]
+        return np.select(cases, [FREE, OCCUPIED], between).astype(np.int8)
 
 
 def read_nav2_map(path: PathLike) -> OccupancyMap:
@@ -53,15 +54,29 @@ def read_nav2_map(path: PathLike) -> OccupancyMap:
         origin = fields.required("origin", lambda value: _origin(value, path))
         shading = _shading(fields)
         with within(f"image {image}"):
-            levels, white, see_through = read_levels(image)
-        table = shading.values(white)
+            levels, see_through = read_levels(image)
+        table = shading.values()
         data = table[levels]
-        if see_through is not None:
+        if see_through is not None and shading.mode != "raw":
             data[see_through] = UNKNOWN
-        grey = _UNKNOWN_GREY * white // 255
-        if shading.mode == "trinary" and not shading.negate and table[grey] == FREE:
-            _warn_of_freed_unknown(path, shading, int(((levels == grey) & (data == FREE)).sum()))
-        return OccupancyMap(data[::-1], resolution, origin)
+        if shading.mode == "trinary" and not shading.negate and table[_UNKNOWN_GREY] == FREE:
+            freed = (levels == _UNKNOWN_GREY) & (data == FREE)
+            _warn_of_freed_unknown(path, shading, int(freed.sum()))
+        grid = OccupancyMap(data[::-1], resolution, origin)
+    if warning := yaw_warning(grid):
+        warnings.warn(f"{path}: {warning}", stacklevel=2)
+    return grid
+
+
+def yaw_warning(grid: OccupancyMap) -> str:
+    """Empty unless the yaw moves some pixel by a noticeable part of its size."""
+    yaw = math.remainder(grid.origin[2], math.tau)
+    if abs(yaw) * math.hypot(grid.width, grid.height) < _NOTICEABLE:
+        return ""
+    return (
+        f"the origin has a yaw of {yaw:.3g} rad. Plans turn with it, but Nav2's localisation and "
+        "costmaps ignore it; for Nav2 robots, use a yaw of 0"
+    )
 
 
 def write_nav2_map(grid: OccupancyMap, path: PathLike) -> None:

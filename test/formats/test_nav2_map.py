@@ -3,7 +3,9 @@ import pytest
 from PIL import Image
 
 from mapfmg_ros.formats.nav2_map import read_nav2_map, write_nav2_map
+from mapfmg_ros.maps.obstacles import blocked_pixels
 from mapfmg_ros.maps.occupancy import OccupancyMap
+from mapfmg_ros.maps.options import LatticeOptions
 from mapfmg_ros.model.errors import InvalidInputError
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -13,7 +15,7 @@ EXPECTED = [[0, 0, -1], [100, -1, 0]]
 SETTINGS = {
     "image": "map.png",
     "resolution": "5e-2",
-    "origin": "[-1, 2, 0.5]",
+    "origin": "[-1, 2, 0]",
     "negate": 0,
     "occupied_thresh": 0.65,
     "free_thresh": 0.196,
@@ -34,7 +36,7 @@ def read(tmp_path):
 @pytest.mark.parametrize("mode", ["L", "LA", "P", "RGB", "RGBA"])
 def test_every_kind_of_image_reads_alike_with_the_top_row_last(read, mode):
     grid = read(Image.fromarray(GREYS).convert(mode))
-    assert (grid.data.tolist(), grid.resolution, grid.origin) == (EXPECTED, 0.05, (-1, 2, 0.5))
+    assert (grid.data.tolist(), grid.resolution, grid.origin) == (EXPECTED, 0.05, (-1, 2, 0))
 
 
 def test_sixteen_bits(read):
@@ -53,6 +55,44 @@ def test_pixels_that_are_not_opaque_are_unknown(read):
     palette = Image.fromarray(GREYS).convert("P")
     palette.info["transparency"] = 0
     assert read(palette).data[1, 0] == -1
+
+
+def test_raw_mode_ignores_alpha(read):
+    pixels = np.array([[[100, 0], [42, 128]]], dtype=np.uint8)
+    assert read(Image.fromarray(pixels), mode="raw").data.tolist() == [[100, 42]]
+
+
+@pytest.mark.parametrize("mode", ["RGB", "RGBA", "P"])
+def test_colours_are_read_by_luminance(read, mode):
+    """Crimson is 84 where its mean is 100, and yellow 225 where its mean is 170."""
+    colours = np.array([[[220, 20, 60], [255, 255, 0], [0, 255, 0], [0, 0, 255]]], dtype=np.uint8)
+    picture = Image.fromarray(colours).convert(mode, palette=Image.Palette.ADAPTIVE)
+    assert read(picture).data.tolist() == [[100, 0, -1, 100]]
+    assert read(picture, mode="raw").data.tolist() == [[84, -1, -1, 29]]
+
+
+def test_levels_round_as_in_graphicsmagick(read):
+    """Luminances of 4.696, 2.998 and 4.999, and 16-bit levels about 100."""
+    colours = np.array([[[0, 8, 0], [0, 2, 16], [11, 0, 15]]], dtype=np.uint8)
+    assert read(Image.fromarray(colours), mode="raw").data.tolist() == [[4, 2, 5]]
+    deep = np.array([[25699, 25700, 25956]], dtype=np.uint16)
+    assert read(Image.fromarray(deep), mode="raw").data.tolist() == [[99, 100, 100]]
+
+
+def test_a_crimson_keepout_zone_holds(read):
+    pixels = np.full((20, 20, 3), 255, dtype=np.uint8)
+    floor = read(Image.fromarray(pixels))
+    pixels[:, 10] = 220, 20, 60
+    blocked = blocked_pixels(floor, LatticeOptions(), read(Image.fromarray(pixels)))
+    assert blocked.sum() == blocked[:, 10].sum() == 20
+
+
+def test_a_yaw_is_kept_and_warned_of_once(read):
+    with pytest.warns(UserWarning, match="map.yaml: .*yaw of 0.5 rad.*Nav2.* ignore it") as caught:
+        assert read(origin="[1, 2, 0.5]").origin == (1, 2, 0.5)
+    assert len(caught) == 1
+    for harmless in (1e-6, 6.283185):
+        assert read(origin=f"[1, 2, {harmless}]").origin[2] == harmless
 
 
 def test_negate_scale_and_raw(read):
@@ -124,5 +164,6 @@ def test_short_and_oversized_images(read, tmp_path, size, message):
 @pytest.mark.parametrize("data", [EXPECTED, [[0, 37, 99, -1]]])
 def test_a_written_map_reads_back(tmp_path, data):
     write_nav2_map(OccupancyMap(np.array(data), 0.03, (1, -2, 0.3)), tmp_path / "out.yaml")
-    grid = read_nav2_map(tmp_path / "out.yaml")
+    with pytest.warns(UserWarning, match="yaw"):
+        grid = read_nav2_map(tmp_path / "out.yaml")
     assert (grid.data.tolist(), grid.resolution, grid.origin) == (data, 0.03, (1, -2, 0.3))
