@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import time
 from array import array
 from collections.abc import Callable
 from functools import partial
@@ -9,15 +10,21 @@ from functools import partial
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
 
+from ...formats.nav2_map import yaw_warning
 from ...maps.occupancy import OccupancyMap
 from ...model.errors import InvalidInputError
 from .base_node import BaseNode
+from .masks import united
 from .qos import LATCHED, NEWEST
+from .spinning import every
 from .topics import subscribe
 from .world import World
 
 _MOST_TILT = 1e-3
-_TITLES = {"map": "a map", "keepout": "a keepout mask"}
+_NAV2_MASK = "keepout_filter_mask"
+_MASKS = ("keepout", _NAV2_MASK)
+_TITLES = {"map": "a map", **dict.fromkeys(_MASKS, "a keepout mask")}
+_DISCOVERY = 4.0  # seconds in which a publisher that was started with this node shows itself
 
 
 def grid_message(grid: OccupancyMap, frame: str) -> OccupancyGrid:
@@ -71,7 +78,7 @@ def _read_grid(message: OccupancyGrid) -> OccupancyMap:
 
 
 class MapFeed:
-    """Subscribes to `map` and `keepout`, and reports only real changes."""
+    """Subscribes to the map and the keepout masks, and reports only real changes."""
 
     def __init__(
         self, node: BaseNode, on_change: Callable[[], None], wait_for_keepout: bool = False
@@ -79,7 +86,9 @@ class MapFeed:
         self._log, self._on_change = node.get_logger(), on_change
         self._digests: dict[str, bytes] = {}
         self._layers: dict[str, World | str] = {}  # or why the message was refused
-        self._needed = ("map", "keepout") if wait_for_keepout else ("map",)
+        self._needed = {"map", "keepout"} if wait_for_keepout else {"map"}
+        self._world: World | None = None
+        self._turned: set[str] = set()  # the topics whose yaw has been warned of
         self._full_name = node.resolve_topic_name
         for topic, what in _TITLES.items():
             # Only a latched subscription gets an earlier map, and only a volatile one matches a
@@ -92,6 +101,9 @@ class MapFeed:
                 )
             else:
                 node.inputs.watch_topic(OccupancyGrid, topic, NEWEST)
+        if wait_for_keepout:
+            settled = time.monotonic() + _DISCOVERY
+            every(node, _DISCOVERY / 8, partial(self._accept_nav2_mask, node, settled))
 
     @property
     def has_map(self) -> bool:
@@ -99,11 +111,20 @@ class MapFeed:
         return not any(map(self._lacks, self._needed))
 
     def _lacks(self, topic: str) -> bool:
-        return topic not in self._digests
+        return topic in self._needed and topic not in self._digests
+
+    def _accept_nav2_mask(self, node: BaseNode, settled: float) -> None:
+        """Nav2's mask ends the wait for one, unless another is still to come on `keepout`."""
+        if not self._lacks("keepout") or _NAV2_MASK not in self._digests:
+            return
+        if time.monotonic() > settled and not node.count_publishers(self._full_name("keepout")):
+            self._needed.remove("keepout")
+            self._on_change()
 
     def world(self) -> World:
-        """The newest map with its mask, or InvalidInputError."""
-        base, mask = self._layer("map"), self._layer("keepout")
+        """The newest map with its masks, or InvalidInputError."""
+        base = self._layer("map")
+        masks = {mask.key: mask for mask in map(self._layer, _MASKS) if mask}
         if base is None:
             raise InvalidInputError(
                 f"there is no map yet: publish one on {self._full_name('map')}, "
@@ -113,13 +134,18 @@ class MapFeed:
             raise InvalidInputError(
                 f"there is no map yet: its mask has not come on {self._full_name('keepout')}"
             )
-        if mask is None:
+        if not masks:
             return base
-        if not same_frame(base.frame, mask.frame):
-            raise InvalidInputError(
-                f"the keepout mask is in frame {mask.frame!r}, but the map is in {base.frame!r}"
-            )
-        return World(base.key + mask.key, base.frame, base.grid, mask.grid)
+        for mask in masks.values():
+            if not same_frame(base.frame, mask.frame):
+                raise InvalidInputError(
+                    f"the keepout mask is in frame {mask.frame!r}, but the map is in {base.frame!r}"
+                )
+        key = base.key + b"".join(masks)
+        if self._world is None or self._world.key != key:
+            keepout = united([mask.grid for mask in masks.values()], base.grid)
+            self._world = World(key, base.frame, base.grid, keepout)
+        return self._world
 
     def _layer(self, topic: str) -> World | None:
         layer = self._layers.get(topic)
@@ -138,12 +164,17 @@ class MapFeed:
         return receive
 
     def _store(self, topic: str, message: OccupancyGrid) -> None:
-        if topic == "keepout" and is_empty(message):
+        if topic in _MASKS and is_empty(message):
             self._layers.pop(topic, None)
             return
         try:
-            self._layers[topic] = read_world(message, f"the grid on {topic!r}")
-            self._log.info(f"{topic}: {message.info.width} x {message.info.height} pixels")
+            layer = self._layers[topic] = read_world(message, f"the grid on {topic!r}")
         except InvalidInputError as error:
             self._layers[topic] = str(error)
             self._log.error(str(error))
+            return
+        self._log.info(f"{topic}: {message.info.width} x {message.info.height} pixels")
+        name = self._full_name(topic)  # a remap may make the two masks' topics one
+        if name not in self._turned and (warning := yaw_warning(layer.grid)):
+            self._turned.add(name)
+            self._log.warning(f"{name}: {warning}")

@@ -13,13 +13,15 @@ from rosgraph_msgs.msg import Clock
 
 from .qos import NEWEST_POSE
 from .spinning import every
-from .topics import subscribe
+from .topics import subscribe, type_name
 
 _PERIOD = 1.0
 _PATIENCE = 4.0  # seconds that other nodes may take to start, before the log misses them
 _QUIET = 30.0  # seconds between two lines about one input
 _TOPICS_A_PERIOD = 50  # of one input, since each look-up reads the whole graph
 _SHOWN = 3
+
+_Kinds = Callable[[str], Sequence[type]]  # the message types that a topic may have
 
 
 @dataclass
@@ -61,7 +63,7 @@ class Inputs:
 
         for topic in callbacks:
             subscribe(self._node, kind, topic, partial(receive, topic), qos)
-        self._watch(kind, lambda: list(unheard), qos, what)
+        self.watch_topics(lambda _: [kind], lambda: list(unheard), qos, what)
 
     def listen(
         self, kind: type, topic: str, callback: Callable[[Any], None], qos: QoSProfile
@@ -78,7 +80,13 @@ class Inputs:
         what: str = "",
         is_missing: Callable[[], bool] = lambda: True,
     ) -> None:
-        self._watch(kind, lambda: [topic] if is_missing() else [], qos, what)
+        self.watch_topics(lambda _: [kind], lambda: [topic] if is_missing() else [], qos, what)
+
+    def watch_topics(
+        self, kinds: _Kinds, missing: Callable[[], Sequence[str]], qos: QoSProfile, what: str
+    ) -> None:
+        mismatches = partial(self._bad_publishers, kinds, qos)
+        self._inputs.append(_Input(missing, self._node.resolve_topic_name, mismatches, what))
 
     def watch_clock(self, consequence: str) -> None:
         what = f"the time (use_sim_time is set, so {consequence})"
@@ -88,7 +96,7 @@ class Inputs:
     def watch_service(
         self, kind: type, service: str, what: str, is_missing: Callable[[], bool]
     ) -> None:
-        resolve, wanted = self._node.resolve_service_name, _type_name(kind)
+        resolve, wanted = self._node.resolve_service_name, type_name(kind)
 
         def mismatches(name: str) -> Iterator[tuple[str, str]]:
             for found in dict(self._node.get_service_names_and_types()).get(resolve(name), ()):
@@ -99,21 +107,17 @@ class Inputs:
             _Input(lambda: [service] if is_missing() else [], resolve, mismatches, what)
         )
 
-    def _watch(
-        self, kind: type, names: Callable[[], Sequence[str]], qos: QoSProfile, what: str
-    ) -> None:
-        mismatches = partial(self._bad_publishers, _type_name(kind), qos)
-        self._inputs.append(_Input(names, self._node.resolve_topic_name, mismatches, what))
-
     def _bad_publishers(
-        self, wanted: str, qos: QoSProfile, topic: str
+        self, kinds: _Kinds, qos: QoSProfile, topic: str
     ) -> Iterator[tuple[str, str]]:
+        wanted = [type_name(kind) for kind in kinds(topic)]
         for info in self._node.get_publishers_info_by_topic(topic):
             who = f"the publisher {info.node_namespace.rstrip('/')}/{info.node_name}"
             if "_NODE_NAME_UNKNOWN_" in who:  # a node's name is discovered after its publishers
                 who = "a publisher"
-            if info.topic_type != wanted:
-                yield who, f"its type is {info.topic_type}, and this node needs {wanted}"
+            if info.topic_type not in wanted:
+                needed = " or ".join(wanted)
+                yield who, f"its type is {info.topic_type}, and this node needs {needed}"
                 continue
             verdict, reason = qos_check_compatible(info.qos_profile, qos)
             if verdict == QoSCompatibility.ERROR:
@@ -149,7 +153,3 @@ class Inputs:
                     self._node.get_logger().warning(
                         f"cannot hear {who} on {each.resolve(name)}: {cause}"
                     )
-
-
-def _type_name(kind: type) -> str:
-    return "/".join([*kind.__module__.split(".")[:2], kind.__name__])

@@ -1,18 +1,29 @@
-"""The robots' poses, from odometry or from stamped poses."""
+"""The robots' poses, from odometry or from stamped poses with or without a covariance."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.exceptions import InvalidTopicNameException
-from rclpy.qos import QoSProfile
+from rclpy.expand_topic_name import expand_topic_name
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
+from rclpy.validate_full_topic_name import validate_full_topic_name
+from rclpy.validate_topic_name import validate_topic_name
 from std_msgs.msg import Header
 
 from ...fleet.orders import Point
 from ...model.errors import InvalidInputError
 from .base_node import BaseNode
+from .qos import LATCHED
+from .spinning import every
+from .topics import subscribe, type_name
+
+_STAMPED = {type_name(kind): kind for kind in (PoseStamped, PoseWithCovarianceStamped)}
+_PERIOD = 0.5  # seconds between two looks for publishers
+_RETRIES_A_PERIOD = 50  # since each look-up reads the whole graph
 
 
 def subscribe_to_poses(
@@ -22,16 +33,78 @@ def subscribe_to_poses(
     callback: Callable[[str, Header, Point], None],
     qos: QoSProfile,
 ) -> None:
-    """To PoseStamped on `pose_topic`, or to odometry if that is empty."""
+    """To stamped poses on `pose_topic`, or to odometry if that is empty."""
 
     def receive(robot: str, message: Any) -> None:
-        position = (message.pose if pose_topic else message.pose.pose).position
-        callback(robot, message.header, (position.x, position.y))
+        pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
+        callback(robot, message.header, (pose.position.x, pose.position.y))
 
     callbacks = {f"{robot}/{pose_topic or 'odom'}": partial(receive, robot) for robot in robots}
     try:
-        node.inputs.subscribe(PoseStamped if pose_topic else Odometry, callbacks, qos, "poses")
+        if pose_topic:
+            _StampedPoses(node, callbacks, qos)
+        else:
+            node.inputs.subscribe(Odometry, callbacks, qos, "poses")
     except InvalidTopicNameException:
         raise InvalidInputError(
             f"pose_topic {pose_topic!r} cannot follow a robot's name in a topic"
         ) from None
+
+
+class _StampedPoses:
+    """Subscribes to each topic once it has a publisher: DDS allows a node one type a topic."""
+
+    def __init__(
+        self, node: BaseNode, callbacks: Mapping[str, Callable[[Any], None]], qos: QoSProfile
+    ) -> None:
+        for topic in callbacks:
+            validate_topic_name(topic)
+            expanded = expand_topic_name(topic, node.get_name(), node.get_namespace())
+            validate_full_topic_name(expanded)
+        self._node, self._callbacks, self._qos = node, callbacks, qos
+        self._unheard = dict.fromkeys(callbacks)
+        self._unsubscribed = {topic: node.resolve_topic_name(topic) for topic in callbacks}
+        self._retries: dict[str, None] = {}  # in the graph, but with no publisher of poses
+        self._kinds: dict[str, type] = {}
+        self._latched: dict[str, Subscription] = {}
+        node.inputs.watch_topics(self._kinds_of, lambda: list(self._unheard), qos, "poses")
+        every(node, _PERIOD, self._update)
+
+    def _kinds_of(self, topic: str) -> list[type]:
+        return [self._kinds[topic]] if topic in self._kinds else list(_STAMPED.values())
+
+    def _update(self) -> None:
+        for topic in self._latched.keys() - self._unheard.keys():
+            self._node.destroy_subscription(self._latched.pop(topic))
+        if not self._unsubscribed:
+            return
+        for topic in list(self._retries)[:_RETRIES_A_PERIOD]:
+            del self._retries[topic]
+        graph = dict(self._node.get_topic_names_and_types())
+        for topic, full_name in list(self._unsubscribed.items()):
+            if topic not in self._retries and _STAMPED.keys() & graph.get(full_name, ()):
+                self._subscribe(topic)
+
+    def _subscribe(self, topic: str) -> None:
+        publishers = self._node.get_publishers_info_by_topic(topic)
+        found = next((each for each in publishers if each.topic_type in _STAMPED), None)
+        if found is None:  # the graph lists subscribers' types too
+            self._retries[topic] = None
+            return
+        del self._unsubscribed[topic]
+        kind = self._kinds[topic] = _STAMPED[found.topic_type]
+        subscribe(self._node, kind, topic, partial(self._receive, topic), self._qos)
+        # A robot that stands may have nothing but a latched pose, as with AMCL.
+        offered = found.qos_profile
+        is_reliable = offered.reliability == ReliabilityPolicy.RELIABLE
+        if is_reliable and offered.durability == DurabilityPolicy.TRANSIENT_LOCAL:
+            receive = partial(self._receive_first, topic)
+            self._latched[topic] = subscribe(self._node, kind, topic, receive, LATCHED)
+
+    def _receive(self, topic: str, message: Any) -> None:
+        self._unheard.pop(topic, None)
+        self._callbacks[topic](message)
+
+    def _receive_first(self, topic: str, message: Any) -> None:
+        if topic in self._unheard:
+            self._receive(topic, message)

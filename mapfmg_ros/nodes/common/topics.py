@@ -9,6 +9,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import QoSProfile
+from rclpy.subscription import Subscription
 
 try:
     from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
@@ -23,6 +24,11 @@ def publisher(node: Node, kind: type, topic: str, qos: QoSProfile) -> Publisher:
 
 def subscribe(
     node: Node, kind: type, topic: str, callback: Callable[[Any], None], qos: QoSProfile
-) -> None:
+) -> Subscription:
     quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
-    node.create_subscription(kind, topic, callback, qos, event_callbacks=quiet)
+    return node.create_subscription(kind, topic, callback, qos, event_callbacks=quiet)
+
+
+def type_name(kind: type) -> str:
+    """As the ROS graph gives it, such as std_msgs/msg/String."""
+    return "/".join([*kind.__module__.split(".")[:2], kind.__name__])
