@@ -23,6 +23,7 @@ add_python_program(planner mapfmg_ros.nodes.planner.node lib/${PROJECT_NAME})
 add_python_program(fleet_manager mapfmg_ros.nodes.manager.node lib/${PROJECT_NAME})
 add_python_program(fleet_simulator mapfmg_ros.nodes.simulator.node lib/${PROJECT_NAME})
 add_python_program(irsim_bridge mapfmg_ros.nodes.simulator.irsim_bridge lib/${PROJECT_NAME})
+add_python_program(nav2_adapter mapfmg_ros.nodes.nav2.main lib/${PROJECT_NAME})
 add_python_program(run_recorder mapfmg_ros.nodes.monitor.recorder lib/${PROJECT_NAME})
 add_python_program(map_publisher mapfmg_ros.nodes.bringup.map_publisher lib/${PROJECT_NAME})
 if(NOT SKBUILD)  # pip writes its own

@@ -36,6 +36,8 @@
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <!-- nav2_adapter alone also needs nav2_msgs and tf2_ros_py, which come with Nav2. -->
+
   <test_depend>launch_testing</test_depend>
   <test_depend>launch_testing_ros</test_depend>
   <test_depend>python3-networkx</test_depend>

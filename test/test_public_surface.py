@@ -44,6 +44,7 @@ from mapfmg_ros.nodes.manager.node import FleetManagerNode
 from mapfmg_ros.nodes.manager.parameters import MANAGER
 from mapfmg_ros.nodes.monitor.parameters import RECORDER
 from mapfmg_ros.nodes.monitor.recorder import RunRecorder
+from mapfmg_ros.nodes.nav2.parameters import NAV2_ADAPTER
 from mapfmg_ros.nodes.planner.node import Planner
 from mapfmg_ros.nodes.planner.parameters import SETTINGS
 from mapfmg_ros.nodes.simulator.node import FleetSimulator
@@ -107,6 +108,7 @@ def node_parameters():
         "fleet_manager": MANAGER,
         "fleet_simulator": SIMULATOR,
         "run_recorder": RECORDER,
+        "nav2_adapter": NAV2_ADAPTER,
     }
     for node, settings in nodes.items():
         for name, setting in sorted(settings.items()):

@@ -73,6 +73,7 @@ class FleetOptions(LaunchOptions):
     orders: str = _option("", "An order file to begin with.")
     pose_topic: str = _option("", "Read poses from <robot>/<this>, and not <robot>/odom.")
     use_sim_time: bool = _option(False, "Take the time from /clock.")
+    driver: str = _option("none", "nav2 starts an adapter for each robot. none starts nothing.")
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import atexit
 import json
+import posixpath
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -56,6 +57,11 @@ def describe(
         for name, values in wanted.items():
             if name in readers:
                 parameters = _over_file(values, given, file, readers[name], folder / name)
+            elif "/" in name:  # a robot's adapter takes its other settings from the file
+                program, _, robot = name.partition("/")
+                node = _full_name(context, posixpath.join(texts["namespace"], robot), program)
+                scratch = folder / name.replace("/", ".")
+                parameters = _over_file(values, set(values), file, node, scratch)
             else:
                 parameters = [_typed(values)]
             nodes.append(_node(name, parameters, options, "fleet_manager" in wanted))
@@ -102,7 +108,9 @@ def _over_file(
     return parameters
 
 
-def _placement(options: CommonOptions) -> dict[str, Any]:
+def _placement(options: CommonOptions, robot: str = "") -> dict[str, Any]:
+    if robot:
+        return {"namespace": posixpath.join(options.namespace, robot), "output": "screen"}
     remappings = [("map", options.map_topic), ("keepout", options.keepout_topic)]
     return {"namespace": options.namespace, "remappings": remappings, "output": "screen"}
 
@@ -117,8 +125,9 @@ def _rviz(options: CommonOptions, use_sim_time: bool) -> Node:
     )
 
 
-def _node(program: str, parameters: list[Any], options: CommonOptions, is_fleet: bool) -> Node:
-    respawns = is_fleet and program == "planner"  # a fleet's planner holds no state
+def _node(name: str, parameters: list[Any], options: CommonOptions, is_fleet: bool) -> Node:
+    program, _, robot = name.partition("/")
+    respawns = is_fleet and program in ("planner", "nav2_adapter")  # these need none of their past
 
     def on_exit(event: Any, context: LaunchContext) -> Shutdown | None:
         """A fleet's run ends with any other program, and a lone planner's with any failure."""
@@ -135,7 +144,7 @@ def _node(program: str, parameters: list[Any], options: CommonOptions, is_fleet:
         respawn=respawns,
         respawn_delay=_RESPAWN_DELAY,
         on_exit=on_exit,
-        **_placement(options),
+        **_placement(options, robot),
     )
 
 

@@ -1,6 +1,7 @@
 """The nodes as plain processes, where there is no `launch`. Free of ROS."""
 
 import json
+import posixpath
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ _MODULES = {
     "fleet_manager": "manager.node",
     "fleet_simulator": "simulator.node",
     "irsim_bridge": "simulator.irsim_bridge",
+    "nav2_adapter": "nav2.main",
     "run_recorder": "monitor.recorder",
     "map_publisher": "bringup.map_publisher",
     "keepout_publisher": "bringup.map_publisher",
@@ -23,6 +25,8 @@ _PATIENCE = 20.0  # seconds for a program to end
 def started(
     program: str, parameters: dict[str, Any], namespace: str, log_level: str = "info"
 ) -> Iterator["subprocess.Popen[bytes]"]:
+    program, _, robot = program.partition("/")
+    namespace = posixpath.join(namespace, robot) if robot else namespace
     command = [sys.executable, "-m", f"mapfmg_ros.nodes.{_MODULES[program]}", "--ros-args"]
     command += ["-r", f"__ns:={namespace}", "--log-level", log_level]
     command += ["-r", f"__node:=mapfmg_{program}"]

@@ -22,6 +22,11 @@ from ...maps.occupancy import OccupancyMap
 from ...model.errors import InvalidInputError
 from ...simulation.generators import generated_site, random_orders
 from ...simulation.options import IMPERFECTIONS, DiscOptions, check_imperfections, safety_margin
+from ..common.nav2_support import (
+    ADAPTER_POSE_TOPIC,
+    check_adapter_pose_topic,
+    check_nav2_installed,
+)
 from ..common.robot_names import check_topic, fleet_names
 from .arguments import (
     MAP_SETTINGS,
@@ -32,7 +37,8 @@ from .arguments import (
     PlannerOptions,
 )
 
-Programs = dict[str, dict[str, Any]]  # each program's parameters
+# Each program's parameters. One that runs in a robot's namespace is named <program>/<robot>.
+Programs = dict[str, dict[str, Any]]
 EXECUTABLES = {"keepout_publisher": "map_publisher"}  # where it is not the program's name
 
 _USUAL_RESOLUTION = 0.05  # to estimate a step's duration on a map that another node publishes
@@ -51,6 +57,7 @@ def planner_programs(options: PlannerOptions) -> Programs:
 def fleet_programs(options: FleetOptions) -> Programs:
     """The planner and the manager, for robots or a simulator that something else starts."""
     names = _names(options.robots)
+    pose_topic, adapters = _drivers(options, names)
     places = read_locations(options.locations) if options.locations else None
     radius = options.robot_radius or (places and places.robot_radius)
     if not radius:
@@ -67,11 +74,12 @@ def fleet_programs(options: FleetOptions) -> Programs:
     cell = settings.cell_size_on(_USUAL_RESOLUTION if grid is None else grid.resolution)
 
     lattice = _map_parameters(options) | {"robot_radius": radius}
-    fleet = {"robots": names, "locations_file": options.locations, "pose_topic": options.pose_topic}
+    fleet = {"robots": names, "locations_file": options.locations, "pose_topic": pose_topic}
     programs: Programs = {
         "planner": lattice | {"following": False, "step_duration": cell / options.speed},
         "fleet_manager": lattice | fleet | {"orders_file": options.orders},
         **_publishers(options),
+        **adapters,
     }
     if options.output:
         check_writable(options.output)
@@ -118,6 +126,19 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
         **flaws,
     }
     return programs
+
+
+def _drivers(options: FleetOptions, names: list[str]) -> tuple[str, Programs]:
+    """The topic of the robots' poses, and the programs that drive the robots."""
+    if options.driver == "none":
+        return options.pose_topic, {}
+    if options.driver != "nav2":
+        raise InvalidInputError(f"driver must be none or nav2, not {options.driver!r}")
+    topic = options.pose_topic or ADAPTER_POSE_TOPIC
+    check_adapter_pose_topic(topic)
+    check_nav2_installed()
+    adapter = {"pose_topic": topic, "use_sim_time": options.use_sim_time}
+    return topic, {f"nav2_adapter/{name}": dict(adapter) for name in names}
 
 
 def _lattice_options(options: CommonOptions, radius: float) -> LatticeOptions:
