@@ -72,7 +72,9 @@ class Dispatcher:
             hindrance = floor.hindrance(order, ticket.left, reach)
             if robot.trouble:
                 waits_for = (robot.name,) if not hindrance or hindrance.robots else ()
-                hindrance = Hindrance(f"it waits for {robot.name!r}: {robot.trouble}", waits_for)
+                hindrance = Hindrance(
+                    f"its robot {robot.name!r} is an obstacle: {robot.trouble}", waits_for
+                )
             is_begun = ticket.picks_left < len(order.picks) or robot.is_serving(ticket)
             if is_held_up or (hindrance and not is_begun):
                 why = robot.trouble or (

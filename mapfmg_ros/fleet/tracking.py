@@ -19,8 +19,10 @@ def track(
     robot.progress.taken = max(robot.progress.taken, taken)
     leg, offset = nearest_leg(pose, robot.path)
     if robot.revoked and robot.revoked.distance(pose) < offset > tolerance.of(robot.stops):
+        # It drives a path that was cut back. If the newer one forks from that, it may yet take it.
+        has_forked = all(stretch[0] != robot.held[-1].at for stretch in robot.revoked.stretches)
         robot.revoked.pass_to(pose, tolerance.of(robot.stops))
-        robot.stop_here([], now)  # it has driven past the end of a path that was cut back
+        robot.stop_here(robot.path if has_forked else [], now)
         return offset
     if offset > (tolerance.cell_size if len(robot.held) > 1 else tolerance.widest + _PUSHED):
         robot.stop_here(robot.path, now)

@@ -34,6 +34,8 @@ class TrafficControl:
         held = robot.held
         if len(held) > self._most_steps or held[-1].errands:
             return False  # a place is served only by a robot that stands there
+        if len(held) > 1 and robot.revoked:
+            return False  # let it first show that it stops where its path was cut
         if len(held) > 1 and (
             held[-1].step == 0 or target.step == 0 or any(w.at == target.at for w in held)
         ):
