@@ -26,7 +26,7 @@ ISOLATED := env -u PYTHONPATH -u LD_LIBRARY_PATH -u CMAKE_PREFIX_PATH \
 # pip compiles nothing here, so without a cache every process that a test starts would compile SciPy.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: setup demo test test-jazzy test-sanitized pytest lint format clean
+.PHONY: setup demo test test-jazzy test-sanitized test-network pytest lint format clean
 
 setup:
 	@mkdir -p $(PREFIX)
@@ -58,6 +58,16 @@ test-sanitized: setup
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	&& $(BIN)/python -c 'import mapfmg_ros._kernels as k; assert "/sanitized/" in k.__file__' \
 	&& $(BIN)/pytest --capture=sys test/solvers
+
+# Everything runs in namespaces that end with pytest, however it ends, so nothing is left behind.
+PRIVATE := unshare --net --mount --pid --fork --kill-child --mount-proc
+
+test-network: setup
+	@test "$$(id -u)" = 0 || { echo "test-network needs root, to make network namespaces" >&2; exit 1; }
+	@for tool in ip nft unshare; do command -v $$tool >/dev/null || { \
+		echo "test-network needs $$tool: apt install iproute2 nftables util-linux" >&2; exit 1; }; done
+	@$(PRIVATE) true || { echo "test-network cannot make namespaces here; a container needs --privileged" >&2; exit 1; }
+	$(PRIVATE) sh -c 'mount -t tmpfs tmpfs /dev/shm && exec $(BIN)/pytest -s test/network/three_hosts.py'
 
 lint: setup
 	$(BIN)/ruff check .
