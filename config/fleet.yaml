@@ -1,10 +1,10 @@
 # The fleet's parameters, at their defaults. The planner and the fleet manager both read this file,
-# so they share one lattice, and any other parameter of planner.yaml may be added.
+# so they share one roadmap, and any other parameter of planner.yaml may be added.
 # So may robot_radius, cell_size and keepout (a mask file). A launch argument that is given wins over
 # this file, and the launch files set step_duration and following.
 /**:  # any namespace
   ros__parameters:
-    # From the map to a lattice
+    # From the map to a roadmap
     snap_tolerance: 0.0      # metres that a start or goal may move to a vertex; 0 is one cell
     allow_unknown: false     # whether unknown pixels are free
     occupied_threshold: 65   # pixels of this value or more block

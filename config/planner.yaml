@@ -6,7 +6,7 @@
     step_duration: 1.0      # seconds to cross one cell
     following: auto         # may a robot enter a cell as another leaves it? auto: only points may
 
-    # From the map to a lattice
+    # From the map to a roadmap
     cell_size: 0.0          # metres; 0 is a little over the robot's diameter
     snap_tolerance: 0.0     # metres that a start or goal may move to a vertex; 0 is one cell
     allow_unknown: false    # whether unknown pixels are free

@@ -1,4 +1,4 @@
-"""The clearance test on a map alone, with no lattice."""
+"""The clearance test on a map alone, with no roadmap."""
 
 from mapfmg_ros.maps.clearance import path_clears_mask
 from mapfmg_ros.maps.obstacles import blocked_pixels

@@ -98,7 +98,7 @@ PAST = {
     "route": (PLAN, lambda: corridor(65_534), "longer than 65,533 steps"),
     "time limit": (f"{PLAN} --time-limit 86401", problem, "at most 86400"),
     "grid": (PLAN, lambda: problem(["." * 2049] * 2048), "the limit is 4194304"),
-    "lattice": (
+    "roadmap": (
         PLAN,
         lambda: on_map(100, 100, b"\xfe" * 100**2, cell_size=0.0024),
         "the limit is 4194304",

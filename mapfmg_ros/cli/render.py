@@ -17,7 +17,7 @@ def render(
     ],
     problem: Annotated[
         Optional[str],
-        typer.Option(metavar="FILE", help="A plan's problem, to show its map and lattice."),
+        typer.Option(metavar="FILE", help="A plan's problem, to show its map and roadmap."),
     ] = None,
     output: Annotated[str, typer.Option(metavar="FILE", help="The page to write.")] = "replay.html",
 ) -> None:

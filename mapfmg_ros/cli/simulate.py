@@ -13,7 +13,7 @@ from ..fleet.settings import FleetSettings
 from ..fleet.site import Site
 from ..formats.locations_file import Locations, load_site
 from ..formats.order_file import read_orders
-from ..maps.options import LatticeOptions
+from ..maps.options import RoadmapOptions
 from ..model.errors import InvalidInputError
 from ..model.limits import MAX_ROBOTS
 from ..simulation.generators import generated_site, random_orders
@@ -70,7 +70,7 @@ def simulate(
         bool, typer.Option("--pass-through", help="Robots ignore each other, as a baseline.")
     ] = False,
     cell_size: Annotated[
-        Optional[float], typer.Option(metavar="M", help="With --map: the lattice's least spacing.")
+        Optional[float], typer.Option(metavar="M", help="With --map: the roadmap's least spacing.")
     ] = None,
     snap_tolerance: Annotated[
         Optional[float], typer.Option(metavar="M", help="With --map: how far a place may be moved.")
@@ -179,7 +179,7 @@ def _own_site(
         raise InvalidInputError("--map needs --locations")
     if robot_radius is not None and not 0 < robot_radius < math.inf:
         raise InvalidInputError(f"--robot-radius must be above 0, not {robot_radius:g}")
-    given = LatticeOptions(**{key: value for key, value in settings.items() if value is not None})
+    given = RoadmapOptions(**{key: value for key, value in settings.items() if value is not None})
     with reading(map_file, locations):
         return load_site(map_file, locations, robot_radius, given, keepout)
 
@@ -189,7 +189,7 @@ def _work(site: Site, path: str | None, count: int, seed: int) -> tuple[Iterable
     if path is not None:
         with reading(path):
             places = Locations(site.picks, site.stations, site.parking)
-            orders = read_orders(path, places, site.lattice)
+            orders = read_orders(path, places, site.roadmap)
         return orders, len(orders)
     if not (site.picks and site.stations):
         raise InvalidInputError(

@@ -1,4 +1,4 @@
-"""The lattice as it is now, with robots that cannot move as obstacles on it."""
+"""The roadmap as it is now, with robots that cannot move as obstacles on it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..maps.lattice import Lattice
+from ..maps.roadmap import Roadmap
 from ..model.errors import InvalidInputError
 from ..model.failure import FailureCode
 from ..model.snapping import check_place, open_candidates
@@ -30,10 +30,10 @@ class Reach:
 class Floor:
     """`obstacles` holds the points that each robot blocks."""
 
-    def __init__(self, lattice: Lattice, obstacles: Mapping[str, Sequence[Point]]) -> None:
-        self.obstacles, self._lattice = obstacles, lattice
-        self.blocked = [p for points in obstacles.values() for p in points if lattice.holds(p)]
-        self._graph = lattice.without(self.blocked)
+    def __init__(self, roadmap: Roadmap, obstacles: Mapping[str, Sequence[Point]]) -> None:
+        self.obstacles, self._roadmap = obstacles, roadmap
+        self.blocked = [p for points in obstacles.values() for p in points if roadmap.holds(p)]
+        self._graph = roadmap.without(self.blocked)
         self._regions: list[int] = self._graph.components.tolist()
         self._distances = Distances(self._graph)
 
@@ -66,11 +66,11 @@ class Floor:
         for index in sorted(indices):
             point = order.locations[index].at
             if not (later := later & {self._region_later(point)}):
-                failure = check_place(self._lattice, point)
+                failure = check_place(self._roadmap, point)
                 cause = failure.reason if failure else "cannot be reached by any robot"
                 return Hindrance(f"{describe(order, index)} {cause}")
             # Its own vertex, and never another because that one is taken.
-            vertex = self._lattice.candidates(point)[0][0]
+            vertex = self._roadmap.candidates(point)[0][0]
             if not (now := now & {self._regions[vertex]}) and in_the_way is None:
                 in_the_way = index, vertex
         if in_the_way is None:
@@ -91,7 +91,7 @@ class Floor:
 
     def _region_later(self, point: Point) -> int:
         try:
-            return int(self._lattice.components[self._lattice.candidates(point)[0][0]])
+            return int(self._roadmap.components[self._roadmap.candidates(point)[0][0]])
         except InvalidInputError:
             return NOWHERE
 
@@ -106,9 +106,9 @@ class Floor:
     @cached_property
     def _effects(self) -> dict[str, tuple[frozenset[int], set[int]]]:
         """For each obstacle, the vertices that it closes and the open regions that it touches."""
-        effects, edges = {}, self._lattice.edges
+        effects, edges = {}, self._roadmap.edges
         for name, points in self.obstacles.items():
-            alone = self._lattice.with_obstacles(points)[0]
+            alone = self._roadmap.with_obstacles(points)[0]
             degrees = [np.bincount(e.ravel(), minlength=alone.size) for e in (edges, alone.edges)]
             touched = set(np.flatnonzero(degrees[0] != degrees[1]).tolist()) - self._graph.closed
             effects[name] = alone.closed, {self._regions[vertex] for vertex in touched}

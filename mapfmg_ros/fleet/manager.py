@@ -6,7 +6,7 @@ It has no clock, thread or transport of its own. The node and the simulation bot
 import math
 from collections.abc import Sequence
 
-from ..maps.lattice import Lattice
+from ..maps.roadmap import Roadmap
 from .arrival import EXACT, ArrivalTolerance
 from .assignment import choose_homes
 from .dispatch import Dispatcher
@@ -42,7 +42,7 @@ class FleetManager:
         self._tolerance = ArrivalTolerance(settings.arrival_tolerance, math.inf)
         self._unseen = set(names)
         self._housed: set[str] = set()
-        self._lattice: Lattice | None = None
+        self._roadmap: Roadmap | None = None
         self._floor: Floor | None = None  # None while it must be made again
         self._replan: Replan | None = None
         self._plan_is_void, self._has_served, self._has_warned = True, False, False
@@ -51,12 +51,12 @@ class FleetManager:
         self._timeouts, self._step_duration = 0, 1.0
         self._updates = Updates()
 
-    def set_lattice(self, lattice: Lattice, now: float) -> None:
+    def set_roadmap(self, roadmap: Roadmap, now: float) -> None:
         """A new map costs a replan only if it is in a robot's way."""
-        self._lattice, self._floor = lattice, None
-        self._tolerance.fit_to(lattice.cell_size)
+        self._roadmap, self._floor = roadmap, None
+        self._tolerance.fit_to(roadmap.cell_size)
         self._try_again()
-        affected = [fit_to_map(robot, lattice, now) for robot in self.robots.values()]
+        affected = [fit_to_map(robot, roadmap, now) for robot in self.robots.values()]
         if self._replan or any(affected):
             self._void_plan()
 
@@ -113,15 +113,15 @@ class FleetManager:
             self._watch(robot, now)
         # Until a robot has been heard from, it could be anywhere.
         waited = now - self._began > self._settings.stall_timeout
-        if self._lattice and everyone and (waited or not self._unseen):
-            floor = self._survey(self._lattice, everyone, now)
+        if self._roadmap and everyone and (waited or not self._unseen):
+            floor = self._survey(self._roadmap, everyone, now)
             working = [robot for robot in everyone if not robot.trouble]
             if self._dispatcher.update(floor, everyone, now):
                 self._void_plan()
             if planner_is_up:
                 self._ask(floor, working, now)
             if planner_is_up and not self._plan_is_void:
-                radius, steps = self._lattice.robot_radius, self._settings.release_steps
+                radius, steps = self._roadmap.robot_radius, self._settings.release_steps
                 self._traffic_control(everyone, radius, steps).release(working, now)
         return self._take_updates(now)
 
@@ -152,7 +152,7 @@ class FleetManager:
     def _watch(self, robot: Robot, now: float) -> None:
         timeout = self._settings.stall_timeout
         if robot.is_joining and not self._plan_is_void and now - self._adopted > timeout:
-            robot.stranded = "other robots keep it from reaching the lattice"
+            robot.stranded = "other robots keep it from reaching the roadmap"
         self._set_trouble(robot, find_trouble(robot, now, timeout, self._tolerance))
 
     def _set_trouble(self, robot: Robot, trouble: str) -> None:
@@ -169,8 +169,8 @@ class FleetManager:
         robots = (robot for robot in self.robots.values() if robot.trouble or robot.revoked)
         return {robot.name: obstacle_points(robot, radius) for robot in robots}
 
-    def _survey(self, lattice: Lattice, robots: list[Robot], now: float) -> Floor:
-        if self._floor and self._floor.obstacles == self._obstacles(lattice.robot_radius):
+    def _survey(self, roadmap: Roadmap, robots: list[Robot], now: float) -> Floor:
+        if self._floor and self._floor.obstacles == self._obstacles(roadmap.robot_radius):
             return self._floor
         if self._floor:
             self._try_again()
@@ -180,7 +180,7 @@ class FleetManager:
         self._housed |= {robot.name for robot in newcomers}
         self._parking = sorted(set(self._parking) - {robot.home for robot in newcomers})
         while self._floor is None:  # one stranded robot may strand the next
-            floor = self._floor = Floor(lattice, self._obstacles(lattice.robot_radius))
+            floor = self._floor = Floor(roadmap, self._obstacles(roadmap.robot_radius))
             for robot in robots:
                 if not robot.trouble and (why := floor.why_unusable(robot.held[-1].at)):
                     robot.stranded = f"its position {why}"

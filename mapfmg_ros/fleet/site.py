@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from ..maps.lattice import Lattice, LatticeOptions, build_lattice
 from ..maps.occupancy import OccupancyMap
+from ..maps.roadmap import Roadmap, RoadmapOptions, build_roadmap
 from .orders import Location, Point
 
 
@@ -18,15 +18,15 @@ class Site:
     picks: Sequence[Location]
     stations: Sequence[Location]
     parking: Sequence[Point]
-    options: LatticeOptions = field(default_factory=LatticeOptions)
+    options: RoadmapOptions = field(default_factory=RoadmapOptions)
     keepout: OccupancyMap | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "options", replace(self.options, robot_radius=self.robot_radius))
 
     @cached_property
-    def lattice(self) -> Lattice:
-        return build_lattice(self.grid, self.options, self.keepout)
+    def roadmap(self) -> Roadmap:
+        return build_roadmap(self.grid, self.options, self.keepout)
 
 
 def robot_names(count: int) -> list[str]:

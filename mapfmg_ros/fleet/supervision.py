@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from ..maps.lattice import Lattice
+from ..maps.roadmap import Roadmap
 from .arrival import ArrivalTolerance
 from .geometry import points_along
 from .orders import Point
@@ -48,28 +48,28 @@ def obstacle_points(robot: Robot, radius: float) -> list[Point]:
     ]
 
 
-def fit_to_map(robot: Robot, lattice: Lattice, now: float) -> bool:
+def fit_to_map(robot: Robot, roadmap: Roadmap, now: float) -> bool:
     """Cut a path back before a new obstacle, or restore one. True if its plan no longer holds."""
     ahead = [robot.pose, *robot.path[1:], *(waypoint.at for waypoint in robot.planned)]
-    if len(robot.held) == 1 or not lattice.is_clear(ahead[:1] * 2):
+    if len(robot.held) == 1 or not roadmap.is_clear(ahead[:1] * 2):
         ahead[0] = robot.held[0].at  # a pose may err into a wall that the path keeps clear of
-    if len(ahead) == 1 or lattice.is_clear(ahead):
-        return _restore(robot, lattice, now)
-    clear = [lattice.is_clear(leg) for leg in pairwise(ahead[: len(robot.held)])]
+    if len(ahead) == 1 or roadmap.is_clear(ahead):
+        return _restore(robot, roadmap, now)
+    clear = [roadmap.is_clear(leg) for leg in pairwise(ahead[: len(robot.held)])]
     if clear and not clear[0]:
         robot.stop_here([robot.pose, *robot.path[1:]], now)
     robot.cut_back([*clear, False].index(False) + 1)
     return True
 
 
-def _restore(robot: Robot, lattice: Lattice, now: float) -> bool:
+def _restore(robot: Robot, roadmap: Roadmap, now: float) -> bool:
     """Give back a stretch that is open again and still the robot's. It may be its only way out."""
     for stretch in robot.revoked.stretches:
         end = robot.held[-1]
         if (
             stretch[0] == end.at
             and not (end.errands or robot.trouble)
-            and lattice.is_clear(stretch)
+            and roadmap.is_clear(stretch)
         ):
             robot.revoked.stretches.remove(stretch)
             robot.planned.clear()

@@ -2,7 +2,7 @@
 
 The plan's order of passing (an action dependency graph, Hönig et al. 2019) rules out deadlock
 however late robots run. Geometry covers what no plan knows of: stretches released under an earlier
-plan or map, the way from a robot's pose onto the lattice, robots that have stalled, and stretches
+plan or map, the way from a robot's pose onto the roadmap, robots that have stalled, and stretches
 that were taken back from a robot that may not have heard.
 """
 
@@ -22,7 +22,7 @@ class TrafficControl:
         self._revoked = [(robot, leg) for robot in robots for leg in robot.revoked.legs()]
 
     def release(self, robots: Sequence[Robot], now: float) -> None:
-        # A robot that is off the lattice goes onto it before anyone can come between.
+        # A robot that is off the roadmap goes onto it before anyone can come between.
         joining = [robot for robot in robots if robot.planned and robot.planned[0].step == 0]
         for robot in joining or robots:
             while robot.planned and self._may_go(robot, robot.planned[0]):

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..fleet.orders import Location, Point
 from ..fleet.site import Site
-from ..maps.lattice import Lattice, LatticeOptions
+from ..maps.roadmap import Roadmap, RoadmapOptions
 from ..model.errors import InvalidInputError
 from ..model.limits import MAX_DWELL
 from .document import Section, load_document
@@ -39,7 +39,7 @@ def load_site(
     map_path: PathLike,
     locations_path: PathLike,
     robot_radius: float | None = None,
-    options: LatticeOptions = LatticeOptions(),  # noqa: B008 - it is frozen
+    options: RoadmapOptions = RoadmapOptions(),  # noqa: B008 - it is frozen
     keepout: PathLike | None = None,
 ) -> Site:
     """A Nav2 map with its locations, all of which a robot can stand at.
@@ -54,9 +54,9 @@ def load_site(
     if robot_radius is None:
         robot_radius = found.robot_radius or DEFAULT_ROBOT_RADIUS
     site = Site(grid, robot_radius, found.picks, found.stations, found.parking, options, mask)
-    lattice = site.lattice
+    roadmap = site.roadmap
     with within(locations_path):
-        _locations(data, lattice)
+        _locations(data, roadmap)
     return site
 
 
@@ -72,8 +72,8 @@ def as_position(value: Any) -> Point:
     return float(x), float(y)
 
 
-def _locations(data: Any, lattice: Lattice | None) -> Locations:
-    fields, checker = Fields(data, _KEYS), PlaceChecker(lattice)
+def _locations(data: Any, roadmap: Roadmap | None) -> Locations:
+    fields, checker = Fields(data, _KEYS), PlaceChecker(roadmap)
 
     def named(kind: str) -> list[Location]:
         dwell = fields.optional(f"{kind}_dwell", as_dwell, 0.0)

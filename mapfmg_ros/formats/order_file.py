@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..fleet.orders import Location, Order, Point
-from ..maps.lattice import Lattice
+from ..maps.roadmap import Roadmap
 from ..model.errors import InvalidInputError
 from ..model.limits import MAX_PICKS
 from .document import Section, load_document
@@ -26,10 +26,10 @@ _NUMERIC = (*_CSV_KEYS["pick"][1:], *_CSV_KEYS["station"][1:])
 
 
 def read_orders(
-    path: PathLike, locations: Locations | None = None, lattice: Lattice | None = None
+    path: PathLike, locations: Locations | None = None, roadmap: Roadmap | None = None
 ) -> list[Order]:
-    """Names are looked up in `locations`. With a lattice, each place must be on its floor."""
-    checker = PlaceChecker(lattice)
+    """Names are looked up in `locations`. With a roadmap, each place must be on its floor."""
+    checker = PlaceChecker(roadmap)
     places = _Places(locations, checker)
     with within(path), checker.collecting():
         if Path(path).suffix.lower() in (".yaml", ".yml", ".json"):

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from ..fleet.orders import Point
-from ..maps.lattice import Lattice
+from ..maps.roadmap import Roadmap
 from ..model.errors import InvalidInputError
 from ..model.failure import Failure, FailureCode
 from ..model.graph import as_point
@@ -20,11 +20,11 @@ from ..model.text import show
 
 
 class PlaceChecker:
-    """Without a lattice every point passes. `where` is such as "line 6: pick 'bolts'"."""
+    """Without a roadmap every point passes. `where` is such as "line 6: pick 'bolts'"."""
 
-    def __init__(self, lattice: Lattice | None) -> None:
-        self._lattice = lattice
-        self._check = None if lattice is None else cache(partial(check_place, lattice))
+    def __init__(self, roadmap: Roadmap | None) -> None:
+        self._roadmap = roadmap
+        self._check = None if roadmap is None else cache(partial(check_place, roadmap))
         self._failures: list[Failure] = []
 
     @contextmanager
@@ -53,25 +53,25 @@ class PlaceChecker:
 
     def check_parking(self, spots: Sequence[tuple[int, Point]]) -> None:
         """Robots start exactly on these spots, given after their lines, so whole discs must fit."""
-        if (lattice := self._lattice) is None:
+        if (roadmap := self._roadmap) is None:
             return
-        radius = lattice.robot_radius
+        radius = roadmap.robot_radius
         discs = _Discs(radius)
         for index, (_, point) in enumerate(spots):
-            if lattice.holds(point):
+            if roadmap.holds(point):
                 discs.add(index, point)
         for index, (line, point) in enumerate(spots):
             where = f"line {line}: parking spot"
             if not self.check(where, point):
                 continue
-            if not lattice.is_clear((point, point)):
+            if not roadmap.is_clear((point, point)):
                 fault = f"is too near a wall for robot_radius {radius:g}"
             elif (first := min(discs.overlapping(point), default=index)) < index:
                 fault = f"overlaps the one on line {spots[first][0]}, with robot_radius {radius:g}"
             else:
                 continue
-            vertices = np.array([vertex for vertex, _ in lattice.candidates(point)])
-            for near in map(as_point, lattice.places(vertices)):
+            vertices = np.array([vertex for vertex, _ in roadmap.candidates(point)])
+            for near in map(as_point, roadmap.places(vertices)):
                 if discs.overlapping(near) <= {index}:
                     fault += f"; the nearest usable point is {show(near)}"
                     break

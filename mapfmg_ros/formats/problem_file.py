@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..maps.lattice import LatticeOptions, build_lattice
+from ..maps.roadmap import RoadmapOptions, build_roadmap
 from ..model.errors import InvalidInputError
 from ..model.graph import Graph, GridGraph
 from ..model.limits import MAX_BLOCKED, MAX_GOALS, MAX_ROBOTS
@@ -18,7 +18,7 @@ from .files import PathLike, find_beside, within
 from .lmrp import is_lmrp, lmrp_problem
 from .nav2_map import read_nav2_map
 
-_LATTICE_KEYS = {
+_ROADMAP_KEYS = {
     "robot_radius": as_number,
     "cell_size": as_number,
     "snap_tolerance": as_number,
@@ -26,7 +26,7 @@ _LATTICE_KEYS = {
     "allow_unknown": as_flag,
     "occupied_threshold": as_whole,
 }
-_PROBLEM_KEYS = ("map", "grid", "robots", "keepout", "blocked", "step_duration", *_LATTICE_KEYS)
+_PROBLEM_KEYS = ("map", "grid", "robots", "keepout", "blocked", "step_duration", *_ROADMAP_KEYS)
 _ROBOT_KEYS = ("name", "start", "goals", "dwell", "ordered", "finish")
 _GOAL_KEYS = ("at", "stage", "dwell", "label")
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
@@ -73,10 +73,10 @@ def load_map(
     occupied_threshold: int = 65,
     keepout: PathLike | None = None,
 ) -> Graph:
-    """A MovingAI `.map` as a grid, or a Nav2 map's YAML file as a lattice in metres."""
+    """A MovingAI `.map` as a grid, or a Nav2 map's YAML file as a roadmap in metres."""
     is_unstated = robot_radius is _NO_RADIUS
     radius = 0.0 if is_unstated else robot_radius
-    options = LatticeOptions(
+    options = RoadmapOptions(
         radius, cell_size, snap_tolerance, following, allow_unknown, occupied_threshold
     )
     suffix = Path(path).suffix.lower()
@@ -86,27 +86,27 @@ def load_map(
         _check_fits_grid(options, keepout is not None)
         return movingai.read_map(path, radius)
     mask = None if keepout is None else read_nav2_map(keepout)
-    lattice = build_lattice(read_nav2_map(path), options, mask)
+    roadmap = build_roadmap(read_nav2_map(path), options, mask)
     if is_unstated:
         warnings.warn(
             f"{path}: no robot_radius is given, so robots are planned as points, and real ones "
             "may hit walls and each other. Set robot_radius in metres, or to 0 if points are meant",
             stacklevel=2,
         )
-    return lattice
+    return roadmap
 
 
 def _graph(fields: Fields, folder: Path) -> Graph:
     if ("map" in fields) == ("grid" in fields):
         raise fields.fault("grid", "give exactly one of 'map' and 'grid'")
     settings: dict[str, Any] = {
-        key: fields.required(key, kind) for key, kind in _LATTICE_KEYS.items() if key in fields
+        key: fields.required(key, kind) for key, kind in _ROADMAP_KEYS.items() if key in fields
     }
     keepout = fields.optional("keepout", lambda name: find_beside(as_text(name), folder), None)
     if "map" in fields:
         path = find_beside(fields.required("map", as_text), folder)
         return load_map(path, keepout=keepout, **settings)
-    options = LatticeOptions(**settings)
+    options = RoadmapOptions(**settings)
     _check_fits_grid(options, keepout is not None)
     rows = fields.required("grid", _rows)
     try:
@@ -115,7 +115,7 @@ def _graph(fields: Fields, folder: Path) -> Graph:
         raise fields.fault("grid", str(error)) from None
 
 
-def _check_fits_grid(options: LatticeOptions, has_keepout: bool) -> None:
+def _check_fits_grid(options: RoadmapOptions, has_keepout: bool) -> None:
     if has_keepout:
         raise InvalidInputError("keepout needs a Nav2 map; on a grid, list the cells as blocked")
     if options.cell_size is None and options.robot_radius > 0.5:

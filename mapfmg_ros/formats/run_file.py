@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from ..maps.occupancy import OccupancyMap
-from ..maps.options import LatticeOptions
+from ..maps.options import RoadmapOptions
 from .files import PathLike, write_whole
 from .run_log import SAMPLE_PERIOD, RunLog
 
@@ -25,7 +25,7 @@ def save_run(log: RunLog, path: PathLike) -> None:
 
 
 def compact_map(
-    grid: OccupancyMap, threshold: int = LatticeOptions.occupied_threshold
+    grid: OccupancyMap, threshold: int = RoadmapOptions.occupied_threshold
 ) -> dict[str, Any]:
     """A map as JSON holds it. The image is a PNG in base64, with its top row first."""
     grey = np.full(grid.data.shape, _FREE, dtype=np.uint8)

@@ -35,19 +35,20 @@ py::tuple mdd_arrays(const Mdd& mdd) {
 }
 
 void bind_tours(py::module_& m) {
-  Class<Roadmap>(m, "Roadmap")
+  Class<StateGraph>(m, "StateGraph")
       .def(py::init([](int size, const Ints& edges) {
-        return Roadmap(size, {edges.data(), edges.data() + edges.size() / 2 * 2});
+        return StateGraph(size, {edges.data(), edges.data() + edges.size() / 2 * 2});
       }))
-      .def("neighbours", [](const Roadmap& roadmap, int vertex) {
-        const auto next = roadmap.neighbours(roadmap.checked(vertex));
+      .def("neighbours", [](const StateGraph& graph, int vertex) {
+        const auto next = graph.neighbours(graph.checked(vertex));
         return std::vector<int>(next.begin(), next.end());
       });
   Class<Field>(m, "Field")
-      .def(py::init<const Roadmap&, int>(), NoGil())
+      .def(py::init<const StateGraph&, int>(), NoGil())
       .def("steps_from", [](const Field& field, int vertex) { return field.steps.at(vertex); });
   Class<Tour>(m, "Tour")
-      .def(py::init<RoadmapPtr, int, const std::vector<Tour::Goal>&, std::vector<FieldPtr>, int>(),
+      .def(py::init<StateGraphPtr, int, const std::vector<Tour::Goal>&, std::vector<FieldPtr>,
+                    int>(),
            NoGil())
       .def_property_readonly("bound", [](Tour& tour) { return tour.remaining(tour.start()); })
       .def(
@@ -70,7 +71,7 @@ void bind_traffic(py::module_& m) {
       .def_property_readonly("last_step", [](const Route& route) { return route.path.size() - 1; })
       .def("at", &Route::at);
   Class<Traffic>(m, "Traffic")
-      .def(py::init<RoadmapPtr, int, bool>())
+      .def(py::init<StateGraphPtr, int, bool>())
       .def("place", &Traffic::place)
       .def("place_all",
            [](Traffic& traffic, const std::vector<RoutePtr>& routes) {

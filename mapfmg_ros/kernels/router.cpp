@@ -119,7 +119,7 @@ void Router::expand(int index) {
   }
   if (const State serving = tour.begin_service(state); serving.busy)
     enter(index, serving, node.step + serving.busy, std::min(last + serving.busy, kForever - 1));
-  for (int next : tour.roadmap().neighbours(node.vertex))
+  for (int next : tour.graph().neighbours(node.vertex))
     enter(index, {next, tour.arrive(next, node.phase), 0}, node.step + 1, last + 1);
 }
 

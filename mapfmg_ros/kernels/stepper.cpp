@@ -9,7 +9,7 @@ uint64_t move_code(int from, int to) { return uint64_t(from) << 32 | to; }
 Stepper::Stepper(std::vector<TourPtr> tours, const std::vector<RoutePtr>& guides, bool rotations,
                  unsigned seed)
     : tours_(std::move(tours)), guides_(size()), rotations_(rotations), random_(seed) {
-  here_ = next_ = std::vector<int>(tour(0).roadmap().size(), kNobody);
+  here_ = next_ = std::vector<int>(tour(0).graph().size(), kNobody);
   for (size_t robot = 0; robot < std::min(size(), guides.size()); ++robot) {
     for (size_t t = 1; guides[robot] && t < guides[robot]->path.size(); ++t)
       guides_[robot].push_back(move_code(guides[robot]->path[t - 1], guides[robot]->path[t]));
@@ -112,11 +112,11 @@ void Stepper::pull(int robot, int vertex) {
 
 // How many ways lead on from `vertex`, one of them in `way`. A bay with its owner in it is none.
 int Stepper::ways_on(int from, int vertex, int& way) const {
-  const Roadmap& roadmap = tour(0).roadmap();
+  const StateGraph& graph = tour(0).graph();
   int count = 0;
-  for (int next : roadmap.neighbours(vertex)) {
+  for (int next : graph.neighbours(vertex)) {
     const int holder = here_[next];
-    const bool full_bay = holder != kNobody && roadmap.neighbours(next).size() == 1 &&
+    const bool full_bay = holder != kNobody && graph.neighbours(next).size() == 1 &&
                           tour(holder).may_rest(from_[holder]);
     if (next != from && !full_bay) ++count, way = next;
   }
@@ -141,12 +141,12 @@ bool Stepper::must_swap(int pusher, int blocker, int behind, int ahead) const {
 // The robot that this one should back out for, so that they pass at a junction (Okumura 2023).
 int Stepper::swap_partner(int robot, int wanted) const {
   const int at = from_[robot].vertex;
-  const Roadmap& roadmap = tour(0).roadmap();
+  const StateGraph& graph = tour(0).graph();
   int partner = here_[wanted];
   if (partner != kNobody && (decided(partner) || !must_swap(robot, partner, at, wanted)))
     partner = kNobody;
   // At the junction, let a neighbour go in first rather than be pushed in ahead of it.
-  for (int beside : roadmap.neighbours(at))
+  for (int beside : graph.neighbours(at))
     if (const int other = here_[beside];
         partner == kNobody && other != kNobody && beside != wanted &&
         left_at(other, at) < left_at(other, beside) && must_swap(other, robot, at, wanted))

@@ -9,10 +9,10 @@ constexpr int kFar = 1 << 28;
 constexpr uint64_t bit(int i) { return uint64_t{1} << i; }
 }  // namespace
 
-Tour::Tour(RoadmapPtr roadmap, int start, const std::vector<Goal>& goals,
+Tour::Tour(StateGraphPtr graph, int start, const std::vector<Goal>& goals,
            std::vector<FieldPtr> ends, int table_limit)
-    : roadmap_(roadmap),
-      start_(roadmap->checked(start)),
+    : graph_(graph),
+      start_(graph->checked(start)),
       table_limit_(table_limit),
       ends_(std::move(ends)) {
   if (goals.size() > 64 || table_limit > 20) throw std::invalid_argument("too many goals");

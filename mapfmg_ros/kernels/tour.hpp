@@ -5,7 +5,7 @@
 #include <tuple>
 #include <unordered_map>
 
-#include "roadmap.hpp"
+#include "state_graph.hpp"
 
 namespace mapfmg {
 
@@ -22,13 +22,13 @@ class Tour {
   using Goal = std::tuple<FieldPtr, int, int>;  // field, stage, dwell; sorted by stage
 
   // Stages of up to `table_limit` goals get an exact table, and longer ones a spanning tree.
-  Tour(RoadmapPtr roadmap, int start, const std::vector<Goal>& goals, std::vector<FieldPtr> ends,
+  Tour(StateGraphPtr graph, int start, const std::vector<Goal>& goals, std::vector<FieldPtr> ends,
        int table_limit);
 
   // The same goals and phase numbers, with other ends.
   Tour(const Tour& tour, std::vector<FieldPtr> ends);
 
-  const Roadmap& roadmap() const { return *roadmap_; }
+  const StateGraph& graph() const { return *graph_; }
   State start() { return {start_, arrive(start_, 0), 0}; }
   int done_phase() { return phase_of(stops_.empty() ? 0 : ~uint64_t{0} >> (64 - stops_.size())); }
   const std::vector<FieldPtr>& ends() const { return ends_; }
@@ -79,7 +79,7 @@ class Tour {
     if (state.busy) return visit(State{state.vertex, state.phase, state.busy - 1});
     visit(state);
     if (State serving = begin_service(state); serving.busy) --serving.busy, visit(serving);
-    for (int next : roadmap_->neighbours(state.vertex))
+    for (int next : graph_->neighbours(state.vertex))
       visit(State{next, arrive(next, state.phase), 0});
   }
 
@@ -120,7 +120,7 @@ class Tour {
   double tree_bound(const std::vector<int>& left, double weight, std::vector<int>& degree) const;
   std::vector<int> costs_through(const Stage& stage, uint64_t served) const;
 
-  RoadmapPtr roadmap_;
+  StateGraphPtr graph_;
   int start_, table_limit_;
   std::vector<Stop> stops_;
   std::vector<FieldPtr> ends_;

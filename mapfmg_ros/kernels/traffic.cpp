@@ -36,7 +36,7 @@ void Traffic::place(int robot, RoutePtr route) {
   // Without following, a robot also keeps others off for a step before and a step after.
   const int margin = following_ ? 0 : 1;
   auto add = [&](int vertex, int first, int last, int from, bool yields) {
-    auto& stays = stays_[roadmap_->checked(vertex)];
+    auto& stays = stays_[graph_->checked(vertex)];
     auto later = std::partition_point(stays.begin(), stays.end(),
                                       [&](const Stay& stay) { return stay.first <= first; });
     const size_t changed = later - stays.begin();
@@ -63,7 +63,7 @@ bool Traffic::swaps(int robot, int from, int to, int step, bool& yields) const {
 std::vector<Collision> Traffic::collisions(int robot, const Route& route) const {
   std::vector<Collision> found;
   each_stay(route, [&](int vertex, int first, int last, int from) {
-    overlapping(robot, roadmap_->checked(vertex), first, last, [&](const Stay& stay) {
+    overlapping(robot, graph_->checked(vertex), first, last, [&](const Stay& stay) {
       int step = std::max(first, stay.first);
       if (!following_ && routes_[stay.robot]->at(step) != vertex &&
           (step == 0 || routes_[stay.robot]->at(step - 1) != vertex))

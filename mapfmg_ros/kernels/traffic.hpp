@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "roadmap.hpp"
+#include "state_graph.hpp"
 
 namespace mapfmg {
 
@@ -30,8 +30,8 @@ class Traffic {
     bool yields;
   };
 
-  Traffic(RoadmapPtr roadmap, int robots, bool following)
-      : roadmap_(roadmap), following_(following), routes_(robots), stays_(roadmap->size()) {}
+  Traffic(StateGraphPtr graph, int robots, bool following)
+      : graph_(graph), following_(following), routes_(robots), stays_(graph->size()) {}
 
   void place(int robot, RoutePtr route);  // null takes the robot out
   std::vector<Collision> collisions(int robot, const Route& route) const;
@@ -50,7 +50,7 @@ class Traffic {
   }
 
  private:
-  RoadmapPtr roadmap_;
+  StateGraphPtr graph_;
   bool following_;
   std::vector<RoutePtr> routes_;
   std::vector<std::vector<Stay>> stays_;  // sorted by `first`

@@ -1,1 +1,1 @@
-"""From an occupancy grid to the lattice that robots plan on."""
+"""From an occupancy grid to the roadmap that robots plan on."""

@@ -14,7 +14,7 @@ from .occupancy import OccupancyMap, Points
 
 Lengths = NDArray[np.float64]
 
-# Metres. Above the rounding of vertex positions, and the lattice keeps twice this.
+# Metres. Above the rounding of vertex positions, and the roadmap keeps twice this.
 MARGIN = 2e-6
 _LONGEST_PIECE = 128  # pixels; keeps a long diagonal's bounding box small
 

@@ -1,251 +1,119 @@
-"""The 4-connected graph on which a disc can drive over a map, and how points snap to it."""
+"""The lattice's lines, vertices and edges, in pixels."""
 
-import math
-from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from ..model.components import components
+from ..model.components import Labels, components
 from ..model.errors import InvalidInputError
-from ..model.failure import Failure, FailureCode
-from ..model.graph import Graph, Vertices, as_point, as_points
-from ..model.task import Place
-from .clearance import MARGIN, Lengths, distances_to_segments, path_clears_mask, segment_is_clear
-from .layout import lay_out
-from .obstacles import Mask, blocked_pixels
-from .occupancy import OccupancyMap, Points
-from .options import LatticeOptions
-from .places import PlaceTable
-from .regions import FreeSpace
+from ..model.graph import Vertices
+from ..model.limits import MAX_VERTICES
+from .clearance import Lengths, clear_runs, run_of, segment_is_clear
+from .lines import LineChooser
+from .obstacles import Mask
 
-__all__ = ["Lattice", "LatticeOptions", "build_lattice"]
-
-_SAME_PLACE = 1e-4  # metres
-_MAX_CANDIDATES = 256
-_MOST_REMEMBERED = 200_000  # candidates, of all points together; about 30 MB
-_RAY = 1e-6  # pixels; the width of a line of sight
-
-_Pair = tuple[float, float]
+_MAX_CROSSINGS = 8 * MAX_VERTICES
+_MAX_LINES = 100_000
+_ROUNDS = 8
+_MAX_CROSSINGS_TO_REDO = 1_000_000
+_MAX_DOORS_A_ROUND = 200
+_SMALLEST_ROOM = 4  # vertices
+_BOOST = 3.0
 
 
-class Lattice(Graph):
-    """Crossings of lines that run with the map's axes, one to two `cell_size` apart.
+@dataclass(frozen=True)
+class Layout:
+    """`index[row, column]` is the vertex at (`xs[column]`, `ys[row]`), or -1."""
 
-    A place is [x, y] in metres, and `positions` holds each vertex's.
+    xs: Lengths
+    ys: Lengths
+    index: Vertices
+    edges: Vertices
+    size: int
+
+
+def lay_out(blocked: Mask, radius: float, cell: float) -> Layout:
+    """The lattice for a disc, with lines at least `cell` apart.
+
+    Doors compete for lines. One whose loss cuts a room off gets more votes in another round.
     """
+    if blocked.size / cell**2 > _MAX_CROSSINGS or max(blocked.shape) / cell > _MAX_LINES:
+        raise _too_fine()
+    columns = LineChooser(blocked, radius, cell)
+    rows = LineChooser(np.ascontiguousarray(blocked.T), radius, cell)
+    layouts = []
+    for _ in range(_ROUNDS if blocked.size / cell**2 < _MAX_CROSSINGS_TO_REDO else 1):
+        layout = _connect(columns, rows, radius)
+        parts = components(layout.size, layout.edges)
+        sizes = np.bincount(parts)
+        layouts.append((int(sizes @ sizes), layout))
+        # Each crossing's part of the lattice, or -1 where that is too small to be a room.
+        rooms = np.append(np.where(sizes[parts] >= _SMALLEST_ROOM, parts, -1), -1)[layout.index]
+        lost_up = _lost_doors(columns, layout.xs, layout.ys, rooms, radius)
+        lost_across = _lost_doors(rows, layout.ys, layout.xs, rooms.T, radius)
+        if not lost_up and not lost_across:
+            break
+        columns.votes[lost_up] *= _BOOST
+        rows.votes[lost_across] *= _BOOST
+    return max(layouts, key=lambda scored: scored[0])[1]
 
-    def __init__(self, grid: OccupancyMap, options: LatticeOptions, blocked: Mask) -> None:
-        self.grid, self.options, self._blocked = grid, options, blocked
-        self.robot_radius = float(options.robot_radius)
-        self.cell_size = options.cell_size_on(grid.resolution)
-        self._radius = (self.robot_radius + 2 * MARGIN) / grid.resolution
-        self._layout = layout = lay_out(blocked, self._radius, self.cell_size / grid.resolution)
-        super().__init__(layout.size, layout.edges)
-        rows, columns = np.nonzero(layout.index >= 0)
-        self._pixels = np.stack([layout.xs[columns], layout.ys[rows]], axis=1)
-        self.positions: Points = grid.to_world(self._pixels).round(6) + 0.0  # no -0.0
-        self._xs: list[float] = layout.xs.tolist()
-        self._ys: list[float] = layout.ys.tolist()
-        self._table = PlaceTable(self.positions)
-        self._snapped = _SnapMemory()
 
-    @property
-    def coordinates(self) -> Points:
-        return self.positions
+def _lost_doors(
+    chooser: LineChooser, xs: Lengths, ys: Lengths, rooms: Labels, radius: float
+) -> list[int]:
+    """The openings without a line through which a disc could drive between two rooms."""
+    missed = chooser.missed(xs)
+    centres = np.stack([(chooser.starts + chooser.ends) / 2, chooser.heights], axis=1)[missed]
+    columns = (xs.searchsorted(centres[:, 0])[:, None] + [-1, 0]).clip(0, len(xs) - 1)
+    rows = (ys.searchsorted(centres[:, 1])[:, None] + np.arange(-3, 3)).clip(0, len(ys) - 1)
+    near = rooms[rows[:, :, None], columns[:, None, :]]
+    mixed = ((near >= 0) & (near < near.max(axis=(1, 2), keepdims=True))).any(axis=(1, 2))
 
-    def holds(self, point: Place) -> bool:
-        """Whether this point is on the map, be it free or blocked."""
-        try:
-            return self._is_inside(self._pixel(as_point(point)))
-        except InvalidInputError:
-            return False
-
-    def is_clear(self, points: ArrayLike) -> bool:
-        """Whether the robot can drive straight from each point to the next and touch nothing."""
-        return path_clears_mask(self.grid, self._blocked, self.robot_radius, points)
-
-    def candidates(self, place: Place) -> list[tuple[int, float]]:
-        point = as_point(place)
-        found = self._snapped.get(point)
-        if found is None:
-            found = self._snap(point)
-            self._snapped.add(point, found)
-        return list(found)
-
-    def _snap(self, point: _Pair) -> list[tuple[int, float]]:
-        pixel = self._on_map(point)
-        self._check_free(pixel)
-        tolerance = self._tolerance_at(pixel)
-        reach = tolerance + _SAME_PLACE
-        near = self._around(pixel, reach)
-        positions = self.positions.take(near, axis=0)
-        distances = np.hypot(positions[:, 0] - point[0], positions[:, 1] - point[1])
-        order = distances.argsort(kind="stable")[:_MAX_CANDIDATES]
-        # Start inside the pixel, so that a point on a wall's face does not touch the wall.
-        eye = np.array([part + (math.floor(part) + 0.5 - part) * 1e-3 for part in pixel])
-        found = [
-            (vertex, distance)
-            for vertex, distance in zip(
-                near[order].tolist(), distances[order].tolist(), strict=True
-            )
-            if distance <= reach
-            and segment_is_clear(self._blocked, eye, self._pixels[vertex], _RAY)
-        ]
-        if not found:
-            detail = (
-                f"within {tolerance:g} m (snap_tolerance) there is none, so it may be too near a "
-                f"wall, or in a gap too narrow for robot_radius {self.robot_radius:g} "
-                f"and cell_size {self.cell_size:g}"
-            )
-            raise InvalidInputError(Failure(FailureCode.NO_VERTEX_NEARBY, detail=detail))
-        return found
-
-    def places(self, vertices: Vertices) -> list[Place]:
-        return self._table.places(vertices)
-
-    def vertices(self, places: Sequence[Place]) -> Vertices:
-        if (known := self._table.vertices(places)) is not None:
-            return known
-        points = np.nan_to_num(as_points(places), nan=np.inf).clip(-1e12, 1e12)
-        if self.size == 0:
-            return np.full(len(points), -1, dtype=np.int32)
-        x, y = self.grid.to_pixels(points).T
-        found = self._layout.index[_nearest(self._layout.ys, y), _nearest(self._layout.xs, x)]
-        exact = (np.abs(self.positions[found] - points) <= _SAME_PLACE).all(axis=1)
-        return np.where(exact, found, -1).astype(np.int32)
-
-    def obstructed(self, place: Place) -> tuple[list[int], Vertices]:
-        """What a robot cannot use while another of its size stands at this place."""
-        if self.robot_radius == 0:
-            return super().obstructed(place)
-        point = np.array(as_point(place))
-        reach = max(2 * self.robot_radius - MARGIN, MARGIN)
-        near = self._around(self._on_map(as_point(place)), reach + 2 * self.cell_size)
-        closed = near[np.hypot(*(self.positions[near] - point).T) < reach]
-        numbers = self._edges_from[near]
-        edges = self._layout.edges[numbers[numbers >= 0]]
-        starts, ends = self.positions[edges.T]
-        cut = distances_to_segments(point - starts, ends - starts) < reach
-        return closed.tolist(), edges[cut]
-
-    def why_apart(self, first: int, second: int) -> str:
-        if self._components[first] == self._components[second]:
-            return "blocked points close the way"
-        ends = self._pixels[first], self._pixels[second]
-        if not self._floor.joins(*ends):
-            return ""
-        if self.robot_radius > 0 and not self._room_for_robot.joins(*ends):
-            return (
-                f"a door or aisle on the way is too narrow for robot_radius {self.robot_radius:g}"
-            )
-        return (
-            f"the robot fits, but a door or aisle on the way is too narrow for cell_size "
-            f"{self.cell_size:g}; try a smaller cell_size or robot_radius"
+    def reaches(door: int, row: int, column: int) -> bool:
+        vertex = np.array([xs[columns[door, column]], ys[rows[door, row]]])
+        bend = np.array([centres[door, 0], vertex[1]])
+        return all(
+            segment_is_clear(chooser.blocked, tip, bend, radius) for tip in (centres[door], vertex)
         )
 
-    def following_rule(self, asked: bool | None) -> bool:
-        following = super().following_rule(self.options.following if asked is None else asked)
-        # The options refuse a cell on which discs would touch under this rule.
-        replace(self.options, following=following, cell_size=self.cell_size)
-        return following
+    def joins_rooms(door: int) -> bool:
+        spots = np.argwhere(near[door] >= 0).tolist()
+        return len({near[door, r, c] for r, c in spots if reaches(door, r, c)}) > 1
 
-    @cached_property
-    def _components(self) -> NDArray[np.intp]:
-        return components(self.size, self._layout.edges)
-
-    @cached_property
-    def _edges_from(self) -> Vertices:
-        """For each vertex, the numbers of the edges that are listed from it, padded with -1."""
-        first = self._layout.edges[:, 0]
-        order = np.argsort(first, kind="stable")
-        ranks = np.arange(len(first)) - np.searchsorted(first[order], first[order])
-        table = np.full((self.size, ranks.max(initial=0) + 1), -1, dtype=np.int32)
-        table[first[order], ranks] = order
-        return table
-
-    @cached_property
-    def _floor(self) -> FreeSpace:
-        return FreeSpace(self._blocked, _RAY)
-
-    @cached_property
-    def _room_for_robot(self) -> FreeSpace:
-        return FreeSpace(self._blocked, self._radius)
-
-    def _pixel(self, point: _Pair) -> _Pair:
-        """As `to_pixels`, whose arrays are slow for a single point."""
-        left, bottom, yaw = self.grid.origin
-        x, y, cos, sin = point[0] - left, point[1] - bottom, math.cos(yaw), math.sin(yaw)
-        size = self.grid.resolution
-        return round((x * cos + y * sin) / size, 6), round((y * cos - x * sin) / size, 6)
-
-    def _is_inside(self, pixel: _Pair) -> bool:
-        return 0 <= pixel[0] < self.grid.width and 0 <= pixel[1] < self.grid.height
-
-    def _on_map(self, point: _Pair) -> _Pair:
-        grid, pixel = self.grid, self._pixel(point)
-        if not self._is_inside(pixel):
-            corners = grid.to_world([(x, y) for x in (0, grid.width) for y in (0, grid.height)])
-            (x0, y0), (x1, y1) = corners.min(axis=0), corners.max(axis=0)
-            detail = f"the map lies within x {x0:g} to {x1:g} and y {y0:g} to {y1:g}"
-            raise InvalidInputError(Failure(FailureCode.OFF_MAP, detail=detail))
-        return pixel
-
-    def _check_free(self, pixel: _Pair) -> None:
-        at = int(pixel[1]), int(pixel[0])
-        if not self._blocked[at]:
-            return
-        if self.grid.data[at] >= self.options.occupied_threshold:
-            raise InvalidInputError(Failure(FailureCode.IN_WALL))
-        if self.grid.data[at] < 0 and not self.options.allow_unknown:
-            raise InvalidInputError(Failure(FailureCode.IN_UNKNOWN_SPACE))
-        raise InvalidInputError(Failure(FailureCode.IN_KEEPOUT_ZONE))
-
-    def _tolerance_at(self, pixel: _Pair) -> float:
-        """By default one cell: the longer side of the one that holds this pixel."""
-        if self.options.snap_tolerance is not None:
-            return self.options.snap_tolerance
-        longest = self.cell_size
-        for lines, position in ((self._xs, pixel[0]), (self._ys, pixel[1])):
-            if 0 < (after := bisect_left(lines, position)) < len(lines):
-                longest = max(longest, (lines[after] - lines[after - 1]) * self.grid.resolution)
-        return longest
-
-    def _around(self, pixel: _Pair, metres: float) -> Vertices:
-        """The vertices in a square that reaches this far from a pixel."""
-        reach = metres / self.grid.resolution
-        left, right = (bisect_left(self._xs, pixel[0] + side) for side in (-reach, reach))
-        bottom, top = (bisect_left(self._ys, pixel[1] + side) for side in (-reach, reach))
-        window = self._layout.index[bottom:top, left:right]
-        return window[window >= 0]
+    suspects = np.flatnonzero(mixed)[:_MAX_DOORS_A_ROUND].tolist()
+    return [int(missed[door]) for door in suspects if joins_rooms(door)]
 
 
-class _SnapMemory:
-    """Fleets ask for the same points again and again. When full, it starts afresh."""
-
-    def __init__(self) -> None:
-        self._found: dict[_Pair, list[tuple[int, float]]] = {}
-        self._size = 0
-
-    def get(self, point: _Pair) -> list[tuple[int, float]] | None:
-        return self._found.get(point)
-
-    def add(self, point: _Pair, found: list[tuple[int, float]]) -> None:
-        if self._size + len(found) > _MOST_REMEMBERED:
-            self._found, self._size = {}, 0
-        self._found[point] = found
-        self._size += len(found)
+def _connect(columns: LineChooser, rows: LineChooser, radius: float) -> Layout:
+    xs, ys = columns.choose(), rows.choose()
+    across = _runs_at_crossings(columns.blocked, ys, xs, radius)
+    upward = _runs_at_crossings(rows.blocked, xs, ys, radius).T
+    clear = (across >= 0) & (upward >= 0)
+    size = int(clear.sum())
+    if size > MAX_VERTICES:
+        raise _too_fine()
+    index = np.full(clear.shape, -1, dtype=np.int32)
+    index[clear] = np.arange(size)
+    edges = np.concatenate([_edges_along(index, across), _edges_along(index.T, upward.T)])
+    return Layout(xs, ys, index, edges, size)
 
 
-def build_lattice(
-    grid: OccupancyMap, options: LatticeOptions, keepout: OccupancyMap | None = None
-) -> Lattice:
-    """The lattice on whose vertices and edges the whole disc clears every blocked pixel."""
-    return Lattice(grid, options, blocked_pixels(grid, options, keepout))
+def _runs_at_crossings(
+    blocked: Mask, lines: Lengths, crossings: Lengths, radius: float
+) -> Vertices:
+    numbers = np.empty((len(lines), len(crossings)), dtype=np.int32)
+    for row, y in enumerate(lines.tolist()):
+        numbers[row] = run_of(clear_runs(blocked, y, y, radius), crossings)
+    return numbers
 
 
-def _nearest(lines: Lengths, positions: Lengths) -> NDArray[np.intp]:
-    return np.searchsorted((lines[:-1] + lines[1:]) / 2, positions)
+def _edges_along(index: Vertices, runs: Vertices) -> Vertices:
+    joined = (index[:, :-1] >= 0) & (index[:, 1:] >= 0) & (runs[:, :-1] == runs[:, 1:])
+    return np.stack([index[:, :-1][joined], index[:, 1:][joined]], axis=1)
+
+
+def _too_fine() -> InvalidInputError:
+    return InvalidInputError(
+        f"the cells are too small for a map of this size (the limit is {MAX_VERTICES} vertices); "
+        "give a larger cell_size"
+    )

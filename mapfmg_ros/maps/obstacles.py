@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .occupancy import OccupancyMap
-from .options import LatticeOptions
+from .options import RoadmapOptions
 
 Mask = NDArray[np.bool_]
 
@@ -17,7 +17,7 @@ _latest: WeakKeyDictionary[OccupancyMap, tuple[object, Mask]] = WeakKeyDictionar
 
 
 def blocked_pixels(
-    grid: OccupancyMap, options: LatticeOptions, keepout: OccupancyMap | None = None
+    grid: OccupancyMap, options: RoadmapOptions, keepout: OccupancyMap | None = None
 ) -> Mask:
     """A read-only mask shaped like the map. The latest is remembered while the map lives."""
     # A map that is its own keepout must not keep itself alive through its entry.

@@ -1,4 +1,4 @@
-"""The settings that turn a map into a lattice."""
+"""The settings that turn a map into a roadmap."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ _FLOAT32_SLACK = 1e-6
 
 
 @dataclass(frozen=True)
-class LatticeOptions:
+class RoadmapOptions:
     """Lengths are in metres, and None takes the default.
 
     Pixels of `occupied_threshold` or more block, and so do unknown ones unless `allow_unknown`.

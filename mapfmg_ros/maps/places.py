@@ -1,4 +1,4 @@
-"""Between a lattice's vertices and their places, fast enough for plans of a million steps."""
+"""Between a roadmap's vertices and their places, fast enough for plans of a million steps."""
 
 from collections.abc import Sequence
 

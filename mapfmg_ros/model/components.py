@@ -9,7 +9,7 @@ Labels = NDArray[np.intp]
 def components(size: int, edges: NDArray[np.integer]) -> Labels:
     """For each vertex, the lowest vertex of its connected component.
 
-    Not scipy's, whose import takes twenty times as long as building a large lattice.
+    Not scipy's, whose import takes twenty times as long as building a large roadmap.
     """
     labels = np.arange(size)
     while len(edges := edges[labels[edges[:, 0]] != labels[edges[:, 1]]]):

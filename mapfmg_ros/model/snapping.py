@@ -42,7 +42,7 @@ def distinct_starts(graph: Graph, tasks: Sequence[Task], options: list[Candidate
     if twins := _shared_starts(tasks, [tuple(found) for found in options]):
         raise InvalidInputError(*twins)
     try:
-        # Squares keep the robots' ways onto the lattice from crossing.
+        # Squares keep the robots' ways onto the roadmap from crossing.
         squares = [[(vertex, far**2) for vertex, far in found] for found in options]
         return cheapest_distinct(squares, graph.size)
     except ValueError:

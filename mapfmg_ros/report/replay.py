@@ -62,7 +62,7 @@ def _page(scene: Scene, title: str) -> str:
         "title": title,
         "stops": [vars(stop) for stop in scene.stops],
         "traces": _packed(scene.traces, scene.radius),
-        "lattice": _packed(scene.lattice, scene.radius),
+        "roadmap": _packed(scene.roadmap, scene.radius),
         "map": scene.map and scene.map | {"image": _coloured(scene.map["image"])},
     }
     parts = {

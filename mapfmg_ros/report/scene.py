@@ -12,8 +12,8 @@ import numpy as np
 from ..formats.files import within
 from ..formats.run_file import compact_map
 from ..formats.run_reader import Run, as_trace
-from ..maps.lattice import Lattice
 from ..maps.occupancy import OCCUPIED, OccupancyMap, Points
+from ..maps.roadmap import Roadmap
 from ..model.components import components
 from ..model.errors import InvalidInputError
 from ..model.graph import GridGraph, as_point
@@ -54,7 +54,7 @@ class Scene:
     figures: Figures = field(default_factory=list)
     message: str = ""
     map: dict[str, Any] | None = None
-    lattice: Sequence[Points] = ()  # the ends of straight lines, by connected part
+    roadmap: Sequence[Points] = ()  # the ends of straight lines, by connected part
     stations: Sequence[dict[str, Any]] = ()
     parking: Sequence[Sequence[float]] = ()
     blocked: Sequence[Sequence[float]] = ()
@@ -177,31 +177,31 @@ def _on_map(scene: Scene, problem: Problem) -> Scene:
         cells = ((graph.index < 0) * OCCUPIED).astype(np.int8)
         image = compact_map(OccupancyMap(cells, 1.0, (-0.5, -0.5, 0.0)))
         return replace(scene, map=image, y_down=True, radius=_DRAWN_RADIUS)
-    if isinstance(graph, Lattice):
+    if isinstance(graph, Roadmap):
         return replace(
             scene,
             map=compact_map(graph.grid, graph.options.occupied_threshold),
             y_down=False,
             radius=graph.robot_radius or _DRAWN_RADIUS * graph.cell_size,
-            lattice=_lines(graph.without([at for at in problem.blocked if graph.holds(at)])),
+            roadmap=_lines(graph.without([at for at in problem.blocked if graph.holds(at)])),
         )
     return scene
 
 
-def _lines(lattice: Lattice) -> list[Points]:
+def _lines(roadmap: Roadmap) -> list[Points]:
     """Edges joined into straight lines: the largest part's, and then those cut off from it."""
-    if lattice.size == 0:
+    if roadmap.size == 0:
         return []
-    edges, parts = lattice.edges, components(lattice.size, lattice.edges)
-    pixels = lattice.grid.to_pixels(lattice.positions)
+    edges, parts = roadmap.edges, components(roadmap.size, roadmap.edges)
+    pixels = roadmap.grid.to_pixels(roadmap.positions)
     across = np.abs(pixels[edges[:, 0]] - pixels[edges[:, 1]]).argmax(axis=1) == 0
     ends = []
     for along in (edges[across], edges[~across]):
         # Vertices are numbered row by row, so a line runs from its lowest to its highest.
-        line = components(lattice.size, along)
+        line = components(roadmap.size, along)
         first = np.unique(line, return_index=True)[1]
-        last = lattice.size - 1 - np.unique(line[::-1], return_index=True)[1]
+        last = roadmap.size - 1 - np.unique(line[::-1], return_index=True)[1]
         ends.append(np.stack([first, last], axis=1))
     pairs = np.concatenate(ends)
     is_main = parts[pairs[:, 0]] == np.bincount(parts).argmax()
-    return [lattice.positions[pairs[chosen].ravel()] for chosen in (is_main, ~is_main)]
+    return [roadmap.positions[pairs[chosen].ravel()] for chosen in (is_main, ~is_main)]

@@ -8,7 +8,7 @@ from itertools import islice
 
 from ..fleet.plan_requests import PlannedRoute, PlanReply, PlanRequest
 from ..fleet.precedence import precedences
-from ..maps.lattice import Lattice
+from ..maps.roadmap import Roadmap
 from ..model.graph import as_points
 from ..model.plan import Plan
 from ..model.problem import Problem
@@ -24,12 +24,12 @@ _MEMORY_LIMIT = 2000.0
 
 
 def plan_locally(
-    lattice: Lattice, request: PlanRequest, step_duration: float, seed: int, alone: bool = False
+    roadmap: Roadmap, request: PlanRequest, step_duration: float, seed: int, alone: bool = False
 ) -> PlanReply:
     """With `alone`, each robot is planned as if there were no others."""
 
     def solve(tasks: Sequence[Task]) -> Plan:
-        problem = Problem(lattice, tasks, step_duration=step_duration, blocked=request.blocked)
+        problem = Problem(roadmap, tasks, step_duration=step_duration, blocked=request.blocked)
         budget = Budget(_PATIENCE * request.time_limit, _MEMORY_LIMIT, None)
         return solve_with(_solver, problem, budget, SolverOptions(seed))
 
@@ -38,7 +38,7 @@ def plan_locally(
     for plan in plans:
         if not plan.found:
             return PlanReply(plan.status.value, plan.message, failures=plan.failures)
-        orders = precedences([lattice.vertices(robot.path) for robot in plan.robots])
+        orders = precedences([roadmap.vertices(robot.path) for robot in plan.robots])
         routes += [
             PlannedRoute(as_points(robot.path), order, [(v.goal, v.step) for v in robot.visits])
             for robot, order in zip(plan.robots, orders, strict=True)

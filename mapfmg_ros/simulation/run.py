@@ -10,9 +10,9 @@ from ..fleet.settings import FleetSettings
 from ..fleet.site import Site, robot_names
 from ..fleet.updates import Updates
 from ..maps.clearance import path_clears_mask
-from ..maps.lattice import Lattice, build_lattice
 from ..maps.obstacles import blocked_pixels
 from ..maps.occupancy import OccupancyMap
+from ..maps.roadmap import Roadmap, build_roadmap
 from ..model.errors import InvalidInputError
 from .link import Link
 from .local_planner import plan_locally
@@ -52,7 +52,7 @@ class Simulation:
         self._pass_through = pass_through
         self._ticks, self._last_news = 0, 0.0
         self._under_way: tuple[float, PlanRequest, PlanReply] | None = None
-        self._use(site.lattice)
+        self._use(site.roadmap)
 
     @property
     def now(self) -> float:
@@ -70,14 +70,14 @@ class Simulation:
         return idle > 0 and all(idle > at.dwell for order in orders for at in order.locations)
 
     def set_map(self, grid: OccupancyMap) -> None:
-        self._use(build_lattice(grid, self.site.options, self.site.keepout))
+        self._use(build_roadmap(grid, self.site.options, self.site.keepout))
 
-    def _use(self, lattice: Lattice) -> None:
-        self._lattice = lattice
-        walls = blocked_pixels(lattice.grid, self.site.options, self.site.keepout)
-        is_clear = partial(path_clears_mask, lattice.grid, walls, self.fleet.options.body_radius)
+    def _use(self, roadmap: Roadmap) -> None:
+        self._roadmap = roadmap
+        walls = blocked_pixels(roadmap.grid, self.site.options, self.site.keepout)
+        is_clear = partial(path_clears_mask, roadmap.grid, walls, self.fleet.options.body_radius)
         self.fleet.is_clear = lru_cache(_LEGS_REMEMBERED)(is_clear)
-        self.manager.set_lattice(lattice, self.now)
+        self.manager.set_roadmap(roadmap, self.now)
 
     def tick(self) -> Updates:
         self._ticks += 1
@@ -114,5 +114,5 @@ class Simulation:
 
     def _plan(self, request: PlanRequest) -> PlanReply:
         options = self.fleet.options
-        step = self._lattice.cell_size / options.speed
-        return plan_locally(self._lattice, request, step, options.seed, self._pass_through)
+        step = self._roadmap.cell_size / options.speed
+        return plan_locally(self._roadmap, request, step, options.seed, self._pass_through)

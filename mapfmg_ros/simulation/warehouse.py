@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..maps.lattice import LatticeOptions, build_lattice
 from ..maps.obstacles import Mask
 from ..maps.occupancy import OCCUPIED, OccupancyMap, check_pixel_count
+from ..maps.roadmap import RoadmapOptions, build_roadmap
 from ..model.errors import InvalidInputError
 
 Point = tuple[float, float]
@@ -25,7 +25,7 @@ _STATION_PITCH = 4
 
 @dataclass(frozen=True)
 class Warehouse:
-    """Every location is a vertex of the default lattice for `robot_radius`."""
+    """Every location is a vertex of the default roadmap for `robot_radius`."""
 
     grid: OccupancyMap
     picks: list[Point]
@@ -49,7 +49,7 @@ def make_warehouse(
     """
     _check_counts(1, aisles=aisles, shelf_length=shelf_length, lanes=lanes)
     _check_counts(0, stations=stations, parking=parking)
-    options = LatticeOptions(round(BODY_RADIUS + margin, 9))
+    options = RoadmapOptions(round(BODY_RADIUS + margin, 9))
     cell = round(options.cell_size_on(_RESOLUTION) / _RESOLUTION)  # pixels
     pitch = lanes + _SHELF_DEPTH
     racks = aisles * pitch + _SHELF_DEPTH
@@ -67,7 +67,7 @@ def make_warehouse(
     picks = [(column, row) for column in faces for row in shelf_rows]
     packing = [(1 + (2 * n + 1) * (width - 2) // (2 * stations), 1) for n in range(stations)]
     grid = _draw(solid, cell)
-    return Warehouse(grid, *_on_lattice(grid, options, picks, packing, spots), options.robot_radius)
+    return Warehouse(grid, *_on_roadmap(grid, options, picks, packing, spots), options.robot_radius)
 
 
 def _check_counts(least: int, **counts: int) -> None:
@@ -111,14 +111,14 @@ def _draw(solid: Mask, cell: int) -> OccupancyMap:
     return OccupancyMap(pixels.astype(np.int8) * np.int8(OCCUPIED), _RESOLUTION)
 
 
-def _on_lattice(
-    grid: OccupancyMap, options: LatticeOptions, *groups: list[_Cell]
+def _on_roadmap(
+    grid: OccupancyMap, options: RoadmapOptions, *groups: list[_Cell]
 ) -> tuple[list[Point], list[Point], list[Point]]:
-    lattice = build_lattice(grid, options)
+    roadmap = build_roadmap(grid, options)
 
     def snap(cell: _Cell) -> Point:
-        centre = tuple((part + 0.5) * lattice.cell_size for part in cell)
-        x, y = lattice.positions[lattice.candidates(centre)[0][0]].tolist()
+        centre = tuple((part + 0.5) * roadmap.cell_size for part in cell)
+        x, y = roadmap.positions[roadmap.candidates(centre)[0][0]].tolist()
         return x, y
 
     picks, stations, parking = ([snap(cell) for cell in cells] for cells in groups)

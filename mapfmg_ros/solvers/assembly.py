@@ -20,7 +20,7 @@ def _tidy(search: Search, routes: list[Route]) -> Sequence[Route]:
     restless = [robot for robot, route in enumerate(routes) if len(route.path) > route.cost + 1]
     if not restless or not search.has_time_to_tidy:
         return routes
-    traffic = Traffic(search.roadmap, len(routes), search.instance.following)
+    traffic = Traffic(search.state_graph, len(routes), search.instance.following)
     router = Router(traffic, lambda: None)
     traffic.place_all(routes)
     changed = True

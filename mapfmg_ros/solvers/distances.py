@@ -5,7 +5,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Iterable
 
-from .._kernels import Field, Roadmap
+from .._kernels import Field, StateGraph
 from ..model.graph import Graph
 from .budget import MEGABYTE, Budget
 
@@ -45,14 +45,14 @@ class Distances:
     """A map is known by its edges, so one that is read or built again still finds its fields."""
 
     def __init__(self, graph: Graph) -> None:
-        self.roadmap = Roadmap(graph.size, graph.edges)
+        self.state_graph = StateGraph(graph.size, graph.edges)
         self._map = hashlib.sha256(graph.edges.tobytes() + str(graph.size).encode()).digest()
         self._megabytes = (2 * graph.size + _OVERHEAD) / MEGABYTE
 
     def field(self, target: int, cache_size: float = _DEFAULT_CACHE) -> Field:
         field = CACHE.get((self._map, target))
         if field is None:
-            field = Field(self.roadmap, target)
+            field = Field(self.state_graph, target)
             CACHE.put((self._map, target), field, self._megabytes, cache_size)
         return field
 

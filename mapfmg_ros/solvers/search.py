@@ -35,13 +35,13 @@ class Search:
         check_distinct_finishes(instance)
         targets = [v for job in jobs for v in (*(stop.vertex for stop in job.stops), *job.ends)]
         distances = Distances(instance.graph)
-        self.roadmap, self.fields = distances.roadmap, distances.fields(targets, budget)
+        self.state_graph, self.fields = distances.state_graph, distances.fields(targets, budget)
         check_reachable(instance, self.fields)
         self.table_limit = table_limit(jobs, budget)
         self.tours = []
         for job in jobs:
             budget.check()
-            self.tours.append(build_tour(self.roadmap, self.fields, job, self.table_limit))
+            self.tours.append(build_tour(self.state_graph, self.fields, job, self.table_limit))
         self.lower_bound = sum(tour.bound for tour in self.tours)
         tidied = any(not job.ends for job in jobs)
         self._seconds_per_step = _SECONDS_PER_TIDIED_STEP if tidied else _SECONDS_PER_PLAN_STEP
@@ -75,7 +75,7 @@ class Search:
         self.lower_bound = max(self.lower_bound, bound)
 
     def new_router(self) -> tuple[Traffic, Router]:
-        traffic = Traffic(self.roadmap, len(self.tours), self.instance.following)
+        traffic = Traffic(self.state_graph, len(self.tours), self.instance.following)
         return traffic, Router(traffic, self.budget.check)
 
     def route_along(self, robot: int, path: NDArray[np.int32]) -> Route:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from .._kernels import UNREACHABLE, Field, Roadmap, Tour
+from .._kernels import UNREACHABLE, Field, StateGraph, Tour
 from ..model.diagnosis import bad_places
 from ..model.errors import FailureError
 from ..model.failure import Failure, FailureCode
@@ -36,9 +36,9 @@ def table_limit(jobs: Sequence[Job], budget: Budget) -> int:
     return _LARGEST_TABLE
 
 
-def build_tour(roadmap: Roadmap, fields: Mapping[int, Field], job: Job, limit: int) -> Tour:
+def build_tour(state_graph: StateGraph, fields: Mapping[int, Field], job: Job, limit: int) -> Tour:
     goals = [(fields[stop.vertex], stop.stage, stop.dwell) for stop in job.stops]
-    return Tour(roadmap, job.start, goals, [fields[end] for end in job.ends], limit)
+    return Tour(state_graph, job.start, goals, [fields[end] for end in job.ends], limit)
 
 
 def check_reachable(instance: Instance, fields: Mapping[int, Field]) -> None:

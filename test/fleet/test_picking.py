@@ -11,8 +11,8 @@ from mapfmg_ros.fleet.manager import FleetManager
 from mapfmg_ros.fleet.orders import Location, Order
 from mapfmg_ros.fleet.plan_requests import PlanReply
 from mapfmg_ros.fleet.settings import FleetSettings
-from mapfmg_ros.maps.lattice import LatticeOptions, build_lattice
 from mapfmg_ros.maps.occupancy import OccupancyMap
+from mapfmg_ros.maps.roadmap import RoadmapOptions, build_roadmap
 from mapfmg_ros.simulation.generators import generated_site, random_orders
 from mapfmg_ros.simulation.options import DiscOptions
 from mapfmg_ros.simulation.robots import DiscFleet
@@ -77,7 +77,7 @@ def test_a_closed_aisle_is_driven_round(when):
     run.go().check_all_done_once()
 
 
-def test_a_map_change_that_shifts_the_lattice():
+def test_a_map_change_that_shifts_the_roadmap():
     run = Run(8, 16).go(20)
     grid = run.site.grid
     run.set_map(OccupancyMap(grid.data, grid.resolution, (0.03, 0.02, 0.0)))
@@ -105,7 +105,7 @@ def test_an_order_that_cannot_be_done_is_reported_and_the_rest_go_on():
 def test_a_refusal_costs_only_the_order_that_it_is_about():
     site = generated_site(2)
     manager = FleetManager(["a", "b"], FleetSettings())
-    manager.set_lattice(build_lattice(site.grid, LatticeOptions(0.25)), 0)
+    manager.set_roadmap(build_roadmap(site.grid, RoadmapOptions(0.25)), 0)
     for name, spot in zip("ab", site.parking, strict=True):
         manager.observe(name, spot, 0)
         manager.submit(Order(f"for {name}", (), Location(spot)), 0)
@@ -156,7 +156,7 @@ def test_a_robot_that_is_carried_away_starts_again_from_there():
 def test_a_timeout_doubles_the_time_limit_and_a_stale_reply_is_ignored():
     site = generated_site(1)
     manager = FleetManager(["a"], FleetSettings())
-    manager.set_lattice(build_lattice(site.grid, LatticeOptions(0.25)), 0)
+    manager.set_roadmap(build_roadmap(site.grid, RoadmapOptions(0.25)), 0)
     manager.observe("a", site.parking[0], 0)
     first = manager.update(0).request
     manager.accept(first, PlanReply("timeout"), 1)

@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 from mapfmg_ros.fleet.manager import FleetManager
 from mapfmg_ros.fleet.settings import FleetSettings
-from mapfmg_ros.maps.lattice import build_lattice
+from mapfmg_ros.maps.roadmap import build_roadmap
 from mapfmg_ros.simulation.generators import generated_site, random_orders
 from mapfmg_ros.simulation.local_planner import plan_locally
 
@@ -117,8 +117,8 @@ def test_no_two_robots_can_ever_reach_the_same_space(seed):
         for n, start in enumerate(site.parking)
     }
     settings = FleetSettings(arrival_tolerance=0 if is_sloppy else 0.04, order_patience=1000)
-    manager, lattice = FleetManager(list(robots), settings, site.parking), site.lattice
-    manager.set_lattice(lattice, 0)
+    manager, roadmap = FleetManager(list(robots), settings, site.parking), site.roadmap
+    manager.set_roadmap(roadmap, 0)
     for name, robot in robots.items():
         manager.observe(name, tuple(robot.at), 0)
     for order in random_orders(site, 6, seed):
@@ -131,15 +131,15 @@ def test_no_two_robots_can_ever_reach_the_same_space(seed):
             robot.tick(manager, name, noise, now)
         if now < 200 and rng.random() < 0.02:  # a zone closes in front of a robot, or opens again
             end = rng.choice(list(manager.robots.values())).path[-1]
-            closed = build_lattice(with_block(site.grid, end, 0.05, 0.05), site.options)
-            manager.set_lattice(lattice := rng.choice([closed, site.lattice]), now)
-        elif now >= 200 and lattice is not site.lattice:
-            manager.set_lattice(lattice := site.lattice, now)
+            closed = build_roadmap(with_block(site.grid, end, 0.05, 0.05), site.options)
+            manager.set_roadmap(roadmap := rng.choice([closed, site.roadmap]), now)
+        elif now >= 200 and roadmap is not site.roadmap:
+            manager.set_roadmap(roadmap := site.roadmap, now)
         updates = manager.update(now)
         for name, path in updates.paths.items():
             robots[name].paths.send(path)
         if request := updates.request:
-            manager.accept(request, plan_locally(lattice, request, 0.7, seed), now)
+            manager.accept(request, plan_locally(roadmap, request, 0.7, seed), now)
         for each in updates.served:
             served[each.order, each.location] += 1
         done += sum(status.state is DONE for status in updates.statuses)

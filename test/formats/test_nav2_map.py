@@ -5,7 +5,7 @@ from PIL import Image
 from mapfmg_ros.formats.nav2_map import read_nav2_map, write_nav2_map
 from mapfmg_ros.maps.obstacles import blocked_pixels
 from mapfmg_ros.maps.occupancy import OccupancyMap
-from mapfmg_ros.maps.options import LatticeOptions
+from mapfmg_ros.maps.options import RoadmapOptions
 from mapfmg_ros.model.errors import InvalidInputError
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -83,7 +83,7 @@ def test_a_crimson_keepout_zone_holds(read):
     pixels = np.full((20, 20, 3), 255, dtype=np.uint8)
     floor = read(Image.fromarray(pixels))
     pixels[:, 10] = 220, 20, 60
-    blocked = blocked_pixels(floor, LatticeOptions(), read(Image.fromarray(pixels)))
+    blocked = blocked_pixels(floor, RoadmapOptions(), read(Image.fromarray(pixels)))
     assert blocked.sum() == blocked[:, 10].sum() == 20
 
 

@@ -20,8 +20,8 @@ from mapfmg_ros import (
     save_plan,
     solve,
 )
-from mapfmg_ros.maps.lattice import LatticeOptions, build_lattice
 from mapfmg_ros.maps.occupancy import OccupancyMap
+from mapfmg_ros.maps.roadmap import RoadmapOptions, build_roadmap
 
 ROWS = ["....@.", ".@@.@.", "....@."]
 BAD = Problem.from_grid(
@@ -57,11 +57,11 @@ def test_the_nearest_points_on_a_map_make_a_problem_that_has_a_plan():
     data = np.zeros((80, 120), dtype=np.int8)
     data[20:60, 20:60], data[25:55, 25:55] = 100, 0  # a hollow shelf
     data[:, 100:] = -1
-    lattice = build_lattice(OccupancyMap(data, 0.05), LatticeOptions(0.25))
+    roadmap = build_roadmap(OccupancyMap(data, 0.05), RoadmapOptions(0.25))
     goals = [(1.2, 2.0), (2.0, 2.0), (5.5, 1.0), (40.0, 1.0)]
-    failures = solve(Problem(lattice, [Task("a", (4.0, 2.0), goals)])).failures
+    failures = solve(Problem(roadmap, [Task("a", (4.0, 2.0), goals)])).failures
     assert [f.code for f in failures] == ["in_wall", "unreachable", "in_unknown_space", "off_map"]
-    assert solve(Problem(lattice, [Task("a", (4.0, 2.0), [f.nearest for f in failures])])).found
+    assert solve(Problem(roadmap, [Task("a", (4.0, 2.0), [f.nearest for f in failures])])).found
 
 
 @pytest.mark.parametrize(

@@ -166,7 +166,7 @@ def test_a_plan_renders_with_its_map_or_without(show, tmp_path, example):
         assert page.is_hidden("#message")
 
 
-def test_the_lattice_behind_a_narrow_door_is_red(show, tmp_path):
+def test_the_roadmap_behind_a_narrow_door_is_red(show, tmp_path):
     floor = np.full((80, 160), 254, dtype=np.uint8)
     floor[:37, 100:104] = floor[43:, 100:104] = 0
     Image.fromarray(floor).save(tmp_path / "stockroom_map.pgm")
@@ -185,7 +185,7 @@ def test_the_lattice_behind_a_narrow_door_is_red(show, tmp_path):
     page = show(tmp_path / "plan.json", problem)
     assert "too narrow" in text(page, "#message")
     assert red_columns(page).size > 0
-    page.uncheck("#lattice")
+    page.uncheck("#roadmap")
     assert red_columns(page).size == 0
 
 

@@ -188,7 +188,7 @@ def test_an_order_off_the_map_is_refused_with_its_line(tmp_path):
         picking_programs(options(orders=str(file)), tmp_path)
 
 
-def test_the_planner_and_the_manager_get_one_lattice(tmp_path):
+def test_the_planner_and_the_manager_get_one_roadmap(tmp_path):
     programs = picking_programs(replace(options(), speed=1.1), tmp_path)
     planner, manager = programs["planner"], programs["fleet_manager"]
     assert planner["robot_radius"] == manager["robot_radius"] == SITE.robot_radius

@@ -9,7 +9,7 @@ from ros_client import Client, room, unique_namespace
 
 from mapfmg_ros.maps.obstacles import blocked_pixels
 from mapfmg_ros.maps.occupancy import OccupancyMap
-from mapfmg_ros.maps.options import LatticeOptions
+from mapfmg_ros.maps.options import RoadmapOptions
 from mapfmg_ros.model.errors import InvalidInputError
 from mapfmg_ros.nodes.common import grids, inputs
 from mapfmg_ros.nodes.common.base_node import BaseNode
@@ -75,7 +75,7 @@ def zones(feed):
     if not feed.has_map:
         return None
     world = feed.world()
-    blocked = blocked_pixels(world.grid, LatticeOptions(), world.keepout)
+    blocked = blocked_pixels(world.grid, RoadmapOptions(), world.keepout)
     return [x for x in (1, 3) if blocked[12, 10 * x + 2]]
 
 
@@ -161,7 +161,7 @@ def test_united_masks_block_what_either_does_at_every_threshold():
         for resolution, origin in ((0.33, (1, 1, 0.4)), (0.5, (2, 0, 0)))
     ]
     for threshold in (1, 30, 31, 65, 71, 100):
-        options = LatticeOptions(occupied_threshold=threshold)
+        options = RoadmapOptions(occupied_threshold=threshold)
         first, second = (blocked_pixels(grid, options, mask) for mask in masks)
         assert (blocked_pixels(grid, options, united(masks, grid)) == first | second).all()
 

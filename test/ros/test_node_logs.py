@@ -55,7 +55,7 @@ def nodes(tmp_path_factory):
 
 
 def test_a_map_published_again_is_not_taken_up_again(nodes):
-    """A node logs each grid that it takes up, and only then builds a lattice or checks a plan."""
+    """A node logs each grid that it takes up, and only then builds a roadmap or checks a plan."""
     client, maps, logs = nodes
     client.publish_tasks("latest", crossing())
     plan = client.published_plan("latest")

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from mapfmg_ros.maps.lattice import LatticeOptions, build_lattice
 from mapfmg_ros.maps.regions import components
+from mapfmg_ros.maps.roadmap import RoadmapOptions, build_roadmap
 from mapfmg_ros.model.errors import InvalidInputError
 from mapfmg_ros.simulation.warehouse import make_warehouse
 
@@ -19,29 +19,29 @@ from mapfmg_ros.simulation.warehouse import make_warehouse
 )
 def test_parked_robots_block_nothing(aisles, length, stations, parking, lanes):
     warehouse = make_warehouse(aisles, length, stations, parking, lanes)
-    lattice = build_lattice(warehouse.grid, LatticeOptions(warehouse.robot_radius))
+    roadmap = build_roadmap(warehouse.grid, RoadmapOptions(warehouse.robot_radius))
     places = warehouse.picks + warehouse.stations + warehouse.parking
     assert (len(warehouse.stations), len(warehouse.parking)) == (stations, parking)
     assert len(warehouse.picks) == aisles * length * min(lanes, 2)
     assert len(set(places)) == len(places)
-    assert lattice.places(lattice.vertices(places)) == places
+    assert roadmap.places(roadmap.vertices(places)) == places
 
     bays = warehouse.stations + warehouse.parking
-    full = lattice.without(bays)
+    full = roadmap.without(bays)
     assert len(full.closed) == len(bays)
     labels = components(full.size, full.edges)
-    on_road = labels == labels[lattice.vertices(warehouse.picks)[0]]
-    assert on_road[lattice.vertices(warehouse.picks)].all()
-    beside_road = np.unique(lattice.edges[on_road[lattice.edges].any(axis=1)])
-    assert np.isin(lattice.vertices(bays), beside_road).all()
+    on_road = labels == labels[roadmap.vertices(warehouse.picks)[0]]
+    assert on_road[roadmap.vertices(warehouse.picks)].all()
+    beside_road = np.unique(roadmap.edges[on_road[roadmap.edges].any(axis=1)])
+    assert np.isin(roadmap.vertices(bays), beside_road).all()
 
 
 @pytest.mark.parametrize("lanes", [1, 2, 3])
 def test_aisles_have_the_lanes_asked_for(lanes):
     warehouse = make_warehouse(aisles=4, lanes=lanes)
-    lattice = build_lattice(warehouse.grid, LatticeOptions(warehouse.robot_radius))
+    roadmap = build_roadmap(warehouse.grid, RoadmapOptions(warehouse.robot_radius))
     side_roads = 4
-    assert (lattice.positions[:, 1] == warehouse.picks[0][1]).sum() == 4 * lanes + side_roads
+    assert (roadmap.positions[:, 1] == warehouse.picks[0][1]).sum() == 4 * lanes + side_roads
 
 
 @pytest.mark.parametrize("size", [{"aisles": 0}, {"parking": -1}, {"lanes": 1.5}])

@@ -6,7 +6,7 @@ import pytest
 from exhaustive import free_cells, random_tasks, small_cases
 
 from mapfmg_ros import Goal, Problem, Status, Task, solve
-from mapfmg_ros._kernels import Field, Roadmap
+from mapfmg_ros._kernels import Field, StateGraph
 from mapfmg_ros.model.graph import GridGraph
 from mapfmg_ros.solvers import distances
 from mapfmg_ros.solvers.anytime import anytime
@@ -110,7 +110,7 @@ def test_fields_are_shared_by_equal_maps_only():
 def test_the_cache_drops_the_least_recently_used():
     graph, cache = GridGraph.from_rows(["..."]), distances.FieldCache()
     for target in range(3):
-        cache.put((b"", target), Field(Roadmap(3, graph.edges), target), 1.0, most=2.0)
+        cache.put((b"", target), Field(StateGraph(3, graph.edges), target), 1.0, most=2.0)
         cache.get((b"", 0))
     assert [cache.get((b"", target)) is not None for target in range(3)] == [True, False, True]
     assert cache.megabytes == 2.0

@@ -119,7 +119,7 @@ def test_a_spanning_tree_bounds_what_a_table_knows(seed):
     search = Search(
         resolve(Problem.from_grid(OPEN, [task])), Budget(60, 2000, None), SolverOptions()
     )
-    by_tree = build_tour(search.roadmap, search.fields, search.instance.jobs[0], 0)
+    by_tree = build_tour(search.state_graph, search.fields, search.instance.jobs[0], 0)
     assert by_tree.bound <= search.tours[0].bound
     assert search.new_router()[1].route(0, by_tree).cost == search.tours[0].bound
 

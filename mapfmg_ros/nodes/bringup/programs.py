@@ -17,8 +17,8 @@ from ...formats.files import check_writable
 from ...formats.locations_file import load_site, read_locations, read_starts
 from ...formats.nav2_map import read_nav2_map, write_nav2_map
 from ...formats.order_file import read_orders
-from ...maps.lattice import LatticeOptions, build_lattice
 from ...maps.occupancy import OccupancyMap
+from ...maps.roadmap import RoadmapOptions, build_roadmap
 from ...model.errors import InvalidInputError
 from ...simulation.generators import generated_site, random_orders
 from ...simulation.options import IMPERFECTIONS, DiscOptions, check_imperfections, safety_margin
@@ -46,7 +46,7 @@ _SIMULATORS = {"builtin": "fleet_simulator", "irsim": "irsim_bridge"}
 
 
 def planner_programs(options: PlannerOptions) -> Programs:
-    _lattice_options(options, options.robot_radius or 0.0)
+    _roadmap_options(options, options.robot_radius or 0.0)
     _read_maps(options)
     planner = _map_parameters(options) | {"use_sim_time": options.use_sim_time}
     if options.robot_radius is not None:
@@ -64,20 +64,20 @@ def fleet_programs(options: FleetOptions) -> Programs:
         raise InvalidInputError("set robot_radius above 0, here or in the locations file")
     if not options.speed > 0:
         raise InvalidInputError(f"speed must be above 0, not {options.speed:g}")
-    settings, (grid, mask) = _lattice_options(options, radius), _read_maps(options)
+    settings, (grid, mask) = _roadmap_options(options, radius), _read_maps(options)
     orders = 0
     if options.orders:  # where the map is known, a place in a wall is refused with its line
-        floor = None if grid is None else build_lattice(grid, settings, mask)
+        floor = None if grid is None else build_roadmap(grid, settings, mask)
         orders = len(read_orders(options.orders, places, floor))
     if options.exit_when_done and not orders:
         raise InvalidInputError("exit_when_done needs orders")
     cell = settings.cell_size_on(_USUAL_RESOLUTION if grid is None else grid.resolution)
 
-    lattice = _map_parameters(options) | {"robot_radius": radius}
+    roadmap = _map_parameters(options) | {"robot_radius": radius}
     fleet = {"robots": names, "locations_file": options.locations, "pose_topic": pose_topic}
     programs: Programs = {
-        "planner": lattice | {"following": False, "step_duration": cell / options.speed},
-        "fleet_manager": lattice | fleet | {"orders_file": options.orders},
+        "planner": roadmap | {"following": False, "step_duration": cell / options.speed},
+        "fleet_manager": roadmap | fleet | {"orders_file": options.orders},
         **_publishers(options),
         **adapters,
     }
@@ -141,8 +141,8 @@ def _drivers(options: FleetOptions, names: list[str]) -> tuple[str, Programs]:
     return topic, {f"nav2_adapter/{name}": dict(adapter) for name in names}
 
 
-def _lattice_options(options: CommonOptions, radius: float) -> LatticeOptions:
-    return LatticeOptions(
+def _roadmap_options(options: CommonOptions, radius: float) -> RoadmapOptions:
+    return RoadmapOptions(
         radius,
         cell_size=options.cell_size or None,
         snap_tolerance=options.snap_tolerance or None,
@@ -207,7 +207,7 @@ def _site(options: PickingOptions, robots: int, folder: Path) -> tuple[Site, str
             "parking": site.parking,
         }
         Path(locations).write_text(json.dumps(document))
-    radius, settings = options.robot_radius or None, _lattice_options(options, 0.0)
+    radius, settings = options.robot_radius or None, _roadmap_options(options, 0.0)
     site = load_site(map_file, locations, radius, settings, options.keepout or None)
     return site, map_file, locations
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...maps.obstacles import blocked_pixels
 from ...maps.occupancy import FREE, OCCUPIED, OccupancyMap
-from ...maps.options import LatticeOptions
+from ...maps.options import RoadmapOptions
 
 
 def united(masks: Sequence[OccupancyMap], grid: OccupancyMap) -> OccupancyMap:
@@ -22,5 +22,5 @@ def united(masks: Sequence[OccupancyMap], grid: OccupancyMap) -> OccupancyMap:
 def _on_pixels_of(floor: OccupancyMap, mask: OccupancyMap) -> NDArray[np.int8]:
     values = np.zeros_like(floor.data)
     for value in np.unique(mask.data[mask.data > FREE].clip(max=OCCUPIED)).tolist():
-        values[blocked_pixels(floor, LatticeOptions(occupied_threshold=value), mask)] = value
+        values[blocked_pixels(floor, RoadmapOptions(occupied_threshold=value), mask)] = value
     return values

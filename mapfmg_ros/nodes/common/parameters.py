@@ -14,7 +14,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from ...formats.locations_file import DEFAULT_ROBOT_RADIUS
-from ...maps.lattice import LatticeOptions
+from ...maps.roadmap import RoadmapOptions
 from ...model.graph import is_number
 from .robot_names import fleet_names
 
@@ -66,7 +66,7 @@ POSE_TOPIC = Setting("", "Read stamped poses from <robot>/<this>. Empty reads <r
 WAIT_FOR_KEEPOUT = Setting(
     False, "Whether a map is used only once a mask has come.", choices=(True, False), read_only=True
 )
-LATTICE = {
+ROADMAP = {
     "cell_size": Setting(0.0, "Metres between vertices. 0 fits it to the robot.", (0.0, 1000.0)),
     "snap_tolerance": Setting(
         0.0, "Metres that a start or goal may move to a vertex. 0 is one cell.", (0.0, 1000.0)
@@ -82,8 +82,8 @@ def declare_settings(node: Node, settings: dict[str, Setting]) -> None:
         node.declare_parameter(name, setting.default, setting.descriptor())
 
 
-def lattice_options(settings: dict[str, Any]) -> LatticeOptions:
-    return LatticeOptions(
+def roadmap_options(settings: dict[str, Any]) -> RoadmapOptions:
+    return RoadmapOptions(
         robot_radius=float(settings["robot_radius"]),
         cell_size=float(settings["cell_size"]) or None,
         snap_tolerance=float(settings["snap_tolerance"]) or None,

@@ -20,7 +20,7 @@ from ...fleet.settings import FleetSettings
 from ...fleet.updates import Updates
 from ...formats.locations_file import read_locations
 from ...formats.order_file import read_orders
-from ...maps.lattice import Lattice, build_lattice
+from ...maps.roadmap import Roadmap, build_roadmap
 from ...model.errors import InvalidInputError
 from ...model.text import listing
 from ..common.base_node import BaseNode
@@ -28,7 +28,7 @@ from ..common.diagnostics import Fault, diagnostics, map_faults
 from ..common.grids import MapFeed, same_frame
 from ..common.messages import exact_stamp, nanoseconds, path_message, seconds, stamp
 from ..common.order_messages import read_order, status_messages
-from ..common.parameters import declare_fleet, lattice_options
+from ..common.parameters import declare_fleet, roadmap_options
 from ..common.poses import subscribe_to_poses
 from ..common.qos import ACKNOWLEDGEMENTS, LATCHED, NEWEST, NEWEST_POSE, ORDERS, STATUSES
 from ..common.spinning import every, run_node
@@ -52,13 +52,13 @@ class FleetManagerNode(BaseNode):
         names, given = declare_fleet(self, MANAGER)
         if not given["robot_radius"]:
             raise InvalidInputError("set robot_radius above 0, to the same value as the planner's")
-        self._options = lattice_options(given | {"following": False})
+        self._options = roadmap_options(given | {"following": False})
         places = read_locations(given["locations_file"]) if given["locations_file"] else None
         self._inbox = read_orders(given["orders_file"], places) if given["orders_file"] else []
         self._places, self._unchecked_file = places, given["orders_file"]
         settings = FleetSettings(**{each.name: given[each.name] for each in fields(FleetSettings)})
         self._manager = FleetManager(names, settings, places.parking if places else ())
-        self._lattice: Lattice | None = None  # None while there is no usable map
+        self._roadmap: Roadmap | None = None  # None while there is no usable map
         self._frame = ""
         self._bad_poses: dict[str, str] = {}
         self._ended: Counter[int] = Counter()
@@ -95,24 +95,24 @@ class FleetManagerNode(BaseNode):
         self._manager.accept(request, reply, self._now())
 
     def _on_map_change(self) -> None:
-        self._lattice = None
+        self._roadmap = None
         try:
             world = self._maps.world()
-            self._lattice = build_lattice(world.grid, self._options, world.keepout)
+            self._roadmap = build_roadmap(world.grid, self._options, world.keepout)
         except InvalidInputError as error:
             if self._maps.has_map:
                 self.get_logger().error(f"nothing more is released: {error}")
             return
         if self._unchecked_file:
-            self._check_order_file(world, self._lattice)
+            self._check_order_file(world, self._roadmap)
         self._frame = world.frame
-        self._manager.set_lattice(self._lattice, self._now())
+        self._manager.set_roadmap(self._roadmap, self._now())
 
-    def _check_order_file(self, world: World, lattice: Lattice) -> None:
+    def _check_order_file(self, world: World, roadmap: Roadmap) -> None:
         """A place in a wall of the first map ends the node, before any robot moves."""
         if world.keepout is not None:  # a mask may be lifted, so it is no fault of the file
-            lattice = build_lattice(world.grid, self._options)
-        read_orders(self._unchecked_file, self._places, lattice)
+            roadmap = build_roadmap(world.grid, self._options)
+        read_orders(self._unchecked_file, self._places, roadmap)
         self._unchecked_file = ""
 
     def _on_pose(self, name: str, header: Header, at: Point) -> None:
@@ -120,7 +120,7 @@ class FleetManagerNode(BaseNode):
             self._bad_poses[name] = f"are in frame {header.frame_id!r}, not {self._frame!r}"
         elif not math.hypot(*at) < _FARTHEST:
             self._bad_poses[name] = "are not finite"
-        elif (self._lattice or self._has_begun) and (now := self._now()):
+        elif (self._roadmap or self._has_begun) and (now := self._now()):
             self._bad_poses.pop(name, None)
             taken = seconds(header.stamp)
             on_our_clock = taken > 0 and now - taken < _OLDEST_POSE
@@ -145,9 +145,9 @@ class FleetManagerNode(BaseNode):
             self._manager.submit(order, now)
         self._inbox = []
         self._planner.poll()
-        if self._lattice:
-            self._planner.greet(self._lattice, self._frame, now)
-        can_plan = self._lattice is not None and self._planner.is_up
+        if self._roadmap:
+            self._planner.greet(self._roadmap, self._frame, now)
+        can_plan = self._roadmap is not None and self._planner.is_up
         self._publish(self._manager.update(now, can_plan), now)
         self._has_begun |= can_plan
         if self._has_begun:
@@ -168,8 +168,8 @@ class FleetManagerNode(BaseNode):
                 self._ended[status.state] += 1
         for warning in updates.warnings:
             self.get_logger().warning(warning)
-        if updates.request and self._lattice:
-            self._planner.ask(updates.request, self._lattice, self._frame, now)
+        if updates.request and self._roadmap:
+            self._planner.ask(updates.request, self._roadmap, self._frame, now)
 
     def _report(self) -> None:
         values = {

@@ -5,9 +5,9 @@ from dataclasses import replace
 from ...fleet.settings import FleetSettings
 from ...model.limits import MAX_TIME_LIMIT
 from ..common.parameters import (
-    LATTICE,
     POSE_TOPIC,
     RADIUS,
+    ROADMAP,
     SECONDS,
     WAIT_FOR_KEEPOUT,
     Setting,
@@ -17,7 +17,7 @@ _FLEET = FleetSettings()
 
 MANAGER = {
     "robot_radius": replace(RADIUS, default=0.0, bounds=(0.0, 100.0)),
-    **LATTICE,
+    **ROADMAP,
     "wait_for_keepout": WAIT_FOR_KEEPOUT,
     "pose_topic": POSE_TOPIC,
     "orders_file": Setting("", "Orders to begin with, as CSV or YAML."),

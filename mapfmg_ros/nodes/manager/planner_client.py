@@ -13,13 +13,13 @@ from mapfmg_ros.srv import PlanPaths
 
 from ...fleet.plan_requests import PlanReply, PlanRequest
 from ...fleet.precedence import NOBODY
-from ...maps.lattice import Lattice
+from ...maps.roadmap import Roadmap
 from ..common.base_node import BaseNode
 from ..common.qos import CALLS
 from .plan_messages import read_reply, request_message
 
 _DELIVERY = 1.0  # seconds past its time limit in which a healthy planner has answered
-# A planner that can answer this has its map, its lattice and a search process.
+# A planner that can answer this has its map, its roadmap and a search process.
 _GREETING = PlanRequest((), (), 5.0)
 _GREETING_PERIOD = 0.2
 _ADVICE = (
@@ -31,7 +31,7 @@ _ADVICE = (
 @dataclass(frozen=True)
 class _Call:
     request: PlanRequest
-    lattice: Lattice
+    roadmap: Roadmap
     future: Future
     asked: float  # on the node's clock
     began: float  # on the wall clock
@@ -64,17 +64,17 @@ class PlannerClient:
     def is_offered(self) -> bool:
         return bool(self._client.service_is_ready())
 
-    def ask(self, request: PlanRequest, lattice: Lattice, frame: str, now: float) -> None:
+    def ask(self, request: PlanRequest, roadmap: Roadmap, frame: str, now: float) -> None:
         if self._call:
             self._drop(self._call, "a newer request replaced it")
         future = self._client.call_async(request_message(request, frame))
-        self._call = _Call(request, lattice, future, now, time.monotonic())
+        self._call = _Call(request, roadmap, future, now, time.monotonic())
 
-    def greet(self, lattice: Lattice, frame: str, now: float) -> None:
+    def greet(self, roadmap: Roadmap, frame: str, now: float) -> None:
         due = time.monotonic() - self._greeted > _GREETING_PERIOD
         if due and not self.is_up and not self._call and self.is_offered:
             self._greeted = time.monotonic()
-            self.ask(_GREETING, lattice, frame, now)
+            self.ask(_GREETING, roadmap, frame, now)
 
     def poll(self) -> None:
         offered = self.is_offered
@@ -84,7 +84,7 @@ class PlannerClient:
         if call.future.done():
             plan = call.future.result().plan
             reply = read_reply(plan)
-            mismatch = _mismatch(plan, reply, call.lattice)
+            mismatch = _mismatch(plan, reply, call.roadmap)
             self.is_mismatched = bool(mismatch)
             if mismatch:
                 why = f"the planner and the fleet manager disagree: {mismatch}; {_ADVICE}"
@@ -116,15 +116,15 @@ class PlannerClient:
             self._on_reply(call.request, reply)
 
 
-def _mismatch(plan: FleetPlan, reply: PlanReply, lattice: Lattice) -> str:
+def _mismatch(plan: FleetPlan, reply: PlanReply, roadmap: Roadmap) -> str:
     """What shows that the plan was made for other robots, another map or another rule."""
-    if plan.cell_size and not math.isclose(plan.cell_size, lattice.cell_size, rel_tol=1e-6):
-        return f"its cell_size is {plan.cell_size:g} m, and the manager's {lattice.cell_size:g} m"
+    if plan.cell_size and not math.isclose(plan.cell_size, roadmap.cell_size, rel_tol=1e-6):
+        return f"its cell_size is {plan.cell_size:g} m, and the manager's {roadmap.cell_size:g} m"
     for robot, route in zip(plan.robots, reply.routes, strict=True):
-        if (lattice.vertices(route.points.tolist()) < 0).any() or not lattice.is_clear(
+        if (roadmap.vertices(route.points.tolist()) < 0).any() or not roadmap.is_clear(
             route.points
         ):
-            return f"the path of {robot.name!r} is not on the manager's lattice"
+            return f"the path of {robot.name!r} is not on the manager's roadmap"
         waits = np.flatnonzero(route.precedence.robot != NOBODY)
         if (route.precedence.step[waits] >= waits).any():
             return f"{robot.name!r} enters a cell as another robot leaves it"

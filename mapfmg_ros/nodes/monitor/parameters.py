@@ -1,10 +1,10 @@
 """The recorder's parameters. All are read once, at the start."""
 
-from ..common.parameters import LATTICE, POSE_TOPIC, RADIUS, Setting
+from ..common.parameters import POSE_TOPIC, RADIUS, ROADMAP, Setting
 
 RECORDER = {
     "robot_radius": RADIUS,
-    "occupied_threshold": LATTICE["occupied_threshold"],
+    "occupied_threshold": ROADMAP["occupied_threshold"],
     "pose_topic": POSE_TOPIC,
     "locations_file": Setting("", "The picks, stations and parking spots to show."),
     "output": Setting("", "The run file to write at the end. Empty only logs the figures."),

@@ -15,7 +15,7 @@ from ...formats.files import check_writable
 from ...formats.locations_file import Locations, read_locations
 from ...formats.run_file import save_run
 from ...formats.run_log import SAMPLE_PERIOD, RunLog
-from ...maps.options import LatticeOptions
+from ...maps.options import RoadmapOptions
 from ...model.errors import InvalidInputError
 from ...model.text import listing
 from ..common.base_node import BaseNode
@@ -92,7 +92,7 @@ class RunRecorder(BaseNode):
         except InvalidInputError:  # the feed has said why
             return
         radius = float(self._given["robot_radius"])
-        options = LatticeOptions(occupied_threshold=self._given["occupied_threshold"])
+        options = RoadmapOptions(occupied_threshold=self._given["occupied_threshold"])
         site = Site(grid, radius, places.picks, places.stations, places.parking, options)
         self._log = RunLog(site, list(self._tracks))
         # Both are latched, so nothing is lost by subscribing only now.

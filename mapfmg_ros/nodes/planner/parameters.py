@@ -7,11 +7,11 @@ from rclpy.node import Node
 from ...model.limits import MAX_TIME_LIMIT
 from ...solvers.smt.backends import SAT_BACKENDS
 from ...solvers.solve import SOLVERS
-from ..common.parameters import LATTICE, WAIT_FOR_KEEPOUT, Setting
+from ..common.parameters import ROADMAP, WAIT_FOR_KEEPOUT, Setting
 
 SETTINGS = {
     "robot_radius": Setting(0.0, "Metres. 0 plans for points.", (0.0, 100.0)),
-    **LATTICE,
+    **ROADMAP,
     "wait_for_keepout": WAIT_FOR_KEEPOUT,
     "following": Setting(
         "auto",

@@ -14,8 +14,8 @@ from std_msgs.msg import Header
 from mapfmg_ros.msg import FleetPlan
 
 from ...maps.clearance import path_clears_mask
-from ...maps.lattice import LatticeOptions
 from ...maps.obstacles import blocked_pixels
+from ...maps.roadmap import RoadmapOptions
 from ...model.errors import InvalidInputError
 from ...model.failure import Failure, FailureCode
 from ...model.limits import MAX_TIME_LIMIT
@@ -23,7 +23,7 @@ from ...model.plan import Progress
 from ...model.text import listing
 from ...solvers.solve import SOLVERS
 from ..common.grids import MapFeed, is_empty, read_world, same_frame
-from ..common.parameters import lattice_options
+from ..common.parameters import roadmap_options
 from ..common.spinning import in_thread
 from ..common.world import World
 from .messages import plan_message, read_tasks
@@ -50,7 +50,7 @@ class Answer:
     request_id: str
     outcome: Outcome
     world: World | None = None
-    options: LatticeOptions = field(default_factory=LatticeOptions)
+    options: RoadmapOptions = field(default_factory=RoadmapOptions)
 
 
 class RequestHandler:
@@ -147,7 +147,7 @@ def _job(request: Any, settings: dict[str, Any], world: World, deadline: float) 
         raise InvalidInputError(f"solver {request.solver!r} is not one of {listing(SOLVERS)}")
     return WorkerRequest(
         world_key=world.key,
-        options=lattice_options(settings),
+        options=roadmap_options(settings),
         tasks=read_tasks(request.tasks),
         blocked=[(point.x, point.y) for point in request.blocked],
         step_duration=float(settings["step_duration"]),

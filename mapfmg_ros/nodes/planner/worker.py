@@ -17,7 +17,7 @@ from .worker_protocol import CANCELLED, Outcome, Signal, WorkerRequest, planner_
 
 POLL = 0.02  # seconds between looks at a deadline or a cancel
 _START_LIMIT = 60.0
-_LATTICE_LIMIT = 120.0
+_ROADMAP_LIMIT = 120.0
 # How long a search may take to hand over its plan once told to stop.
 _GRACE = 0.7
 _GRACE_PER_ROBOT = 0.002
@@ -79,14 +79,14 @@ class Worker:
             code = self._process.returncode
             return planner_error(f"the search process died with exit code {code}; ask again")
         if not self._searching:
-            detail = "the map's lattice is still being built; ask again"
+            detail = "the map's roadmap is still being built; ask again"
             return timed_out(FailureCode.PLANNER_BUSY, detail)
         late = timed_out(FailureCode.TIME_LIMIT, "the time limit was reached")
         return CANCELLED if stopping else late
 
     def recover(self, world: World) -> bool:
-        """Let an overdue lattice be finished, or a large map could never be planned on."""
-        limit = time.monotonic() + _LATTICE_LIMIT
+        """Let an overdue roadmap be finished, or a large map could never be planned on."""
+        limit = time.monotonic() + _ROADMAP_LIMIT
         with suppress(EOFError, OSError):
             while not (self.idle or self._searching) and time.monotonic() < limit:
                 self.idle = self._connection.poll(POLL) and bool(self._receive(world))

@@ -1,4 +1,4 @@
-"""The search process: builds lattices, keeps them, and solves one job at a time. Free of ROS."""
+"""The search process: builds roadmaps, keeps them, and solves one job at a time. Free of ROS."""
 
 import os
 import signal
@@ -11,7 +11,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from ...fleet.precedence import precedences
-from ...maps.lattice import Lattice, LatticeOptions, build_lattice
+from ...maps.roadmap import Roadmap, RoadmapOptions, build_roadmap
 from ...model.errors import InvalidInputError
 from ...model.plan import Plan, Progress
 from ...model.problem import Problem
@@ -19,7 +19,7 @@ from ...solvers.solve import solve
 from ..common.world import World
 from .worker_protocol import Outcome, RobotPath, Signal, WorkerRequest, failed
 
-_LATTICES_KEPT = 2  # so that a request with its own map does not push out the node's
+_ROADMAPS_KEPT = 2  # so that a request with its own map does not push out the node's
 _PRELOADED = ("pysat.solvers", "pysat.card")  # or the first request would pay for them
 _LEAST_TIME = 0.01  # seconds, for a job that arrives with none left
 _DELIVERY_PER_STOP = 5e-5  # seconds from the solver to the client, for each start and goal
@@ -31,7 +31,7 @@ class WorkerProcess:
         self._connection = connection
         self._inbox: SimpleQueue[Any] = SimpleQueue()
         self._cancel = threading.Event()
-        self._lattices: dict[tuple[bytes, LatticeOptions], Lattice] = {}
+        self._roadmaps: dict[tuple[bytes, RoadmapOptions], Roadmap] = {}
 
     def serve(self) -> None:
         """Answer jobs until the node goes away."""
@@ -62,23 +62,23 @@ class WorkerProcess:
         with suppress(OSError):  # _listen ends the process then
             self._connection.send(message)
 
-    def _lattice(self, job: WorkerRequest) -> Lattice:
+    def _roadmap(self, job: WorkerRequest) -> Roadmap:
         key = (job.world_key, job.options)
-        lattice = self._lattices.pop(key, None)
-        if lattice is None:
+        roadmap = self._roadmaps.pop(key, None)
+        if roadmap is None:
             self._send(Signal.NEED_WORLD)
             world: World = self._inbox.get()
-            lattice = build_lattice(world.grid, job.options, world.keepout)
-        self._lattices[key] = lattice
-        if len(self._lattices) > _LATTICES_KEPT:
-            del self._lattices[next(iter(self._lattices))]
-        return lattice
+            roadmap = build_roadmap(world.grid, job.options, world.keepout)
+        self._roadmaps[key] = roadmap
+        if len(self._roadmaps) > _ROADMAPS_KEPT:
+            del self._roadmaps[next(iter(self._roadmaps))]
+        return roadmap
 
     def _answer(self, job: WorkerRequest) -> Outcome:
-        lattice = self._lattice(job)
+        roadmap = self._roadmap(job)
         self._send(Signal.SEARCHING)
         problem = Problem(
-            lattice,
+            roadmap,
             job.tasks,
             following=job.options.following,
             step_duration=job.step_duration,
@@ -95,7 +95,7 @@ class WorkerProcess:
             on_progress=self._send,
             cancel=self._cancel,
         )
-        return _outcome(plan, lattice)
+        return _outcome(plan, roadmap)
 
 
 def _solver_time(job: WorkerRequest) -> float:
@@ -104,8 +104,8 @@ def _solver_time(job: WorkerRequest) -> float:
     return max(left - min(delivery, _MOST_FOR_DELIVERY * left), _LEAST_TIME)
 
 
-def _outcome(plan: Plan, lattice: Lattice) -> Outcome:
-    paths = [lattice.vertices(robot.path) for robot in plan.robots]
+def _outcome(plan: Plan, roadmap: Roadmap) -> Outcome:
+    paths = [roadmap.vertices(robot.path) for robot in plan.robots]
     return Outcome(
         status=plan.status.value,
         message=plan.message,
@@ -115,11 +115,11 @@ def _outcome(plan: Plan, lattice: Lattice) -> Outcome:
         makespan=plan.makespan or 0,
         seconds=plan.seconds,
         step_duration=plan.step_duration,
-        cell_size=lattice.cell_size,
+        cell_size=roadmap.cell_size,
         failures=plan.failures,
         routes=[
             RobotPath(
-                robot.name, robot.cost, lattice.positions.take(path, axis=0), order, robot.visits
+                robot.name, robot.cost, roadmap.positions.take(path, axis=0), order, robot.visits
             )
             for robot, path, order in zip(plan.robots, paths, precedences(paths), strict=True)
         ],

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...fleet.precedence import Precedence
-from ...maps.lattice import LatticeOptions
+from ...maps.roadmap import RoadmapOptions
 from ...model.failure import Failure, FailureCode, summary
 from ...model.plan import Visit
 from ...model.task import Place, Task
@@ -16,8 +16,8 @@ from ...model.task import Place, Task
 
 class Signal(Enum):
     READY = auto()  # from the process: its imports are done
-    NEED_WORLD = auto()  # from the process: it has no lattice for this job
-    SEARCHING = auto()  # from the process: it has the lattice
+    NEED_WORLD = auto()  # from the process: it has no roadmap for this job
+    SEARCHING = auto()  # from the process: it has the roadmap
     CANCEL = auto()  # to the process
 
 
@@ -26,7 +26,7 @@ class WorkerRequest:
     """One search. `deadline` is on `time.monotonic`, which the processes of a machine share."""
 
     world_key: bytes
-    options: LatticeOptions
+    options: RoadmapOptions
     tasks: Sequence[Task]
     blocked: Sequence[Place]
     step_duration: float

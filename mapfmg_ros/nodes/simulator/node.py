@@ -19,7 +19,7 @@ from ...formats.locations_file import read_starts
 from ...maps.clearance import path_clears_mask
 from ...maps.obstacles import Mask, blocked_pixels
 from ...maps.occupancy import OccupancyMap
-from ...maps.options import LatticeOptions
+from ...maps.options import RoadmapOptions
 from ...model.errors import InvalidInputError
 from ...simulation.link import Link
 from ...simulation.options import DiscOptions
@@ -86,7 +86,7 @@ class FleetSimulator(BaseNode):
         self._pathless = set(names) if given["wait_for_manager"] else set()
         self._may_reach = 0.0 if given["wait_for_manager"] else math.inf
         self._manager_heard = -math.inf  # on the wall clock
-        self._walls = LatticeOptions(
+        self._walls = RoadmapOptions(
             allow_unknown=True, occupied_threshold=given["occupied_threshold"]
         )
         self._maps = MapFeed(self, self._on_map_change)

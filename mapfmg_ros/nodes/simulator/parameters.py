@@ -1,13 +1,13 @@
 """The simulators' parameters. All are read once, at the start."""
 
 from ...simulation.options import IMPERFECTIONS, DiscOptions
-from ..common.parameters import LATTICE, RADIUS, SECONDS, Setting
+from ..common.parameters import RADIUS, ROADMAP, SECONDS, Setting
 
 _DISC = DiscOptions()
 
 SIMULATOR = {
     "robot_radius": RADIUS,
-    "occupied_threshold": LATTICE["occupied_threshold"],
+    "occupied_threshold": ROADMAP["occupied_threshold"],
     "locations_file": Setting("", "Robots start on its first parking spots."),
     "speed": Setting(_DISC.speed, "Metres a second.", (0.001, 100.0)),
     "turn_rate": Setting(_DISC.turn_rate, "Radians a second.", (0.001, 1000.0)),

@@ -12,7 +12,7 @@ class Painter {
     Object.assign(this, { scene, view, pen: view.canvas.getContext("2d", { alpha: false }) });
   }
 
-  paint(time, followed, showLattice) {
+  paint(time, followed, showRoadmap) {
     const { scene, view, pen } = this;
     this.size = Math.max(scene.radius * view.scale, 2);
     pen.setTransform(view.ratio, 0, 0, view.ratio, 0, 0);
@@ -20,7 +20,7 @@ class Painter {
     pen.fillStyle = "#f1f3f7";
     pen.fillRect(0, 0, view.width, view.height);
     if (scene.map) this.map(scene.map);
-    if (showLattice) scene.lattice.forEach((ends, part) => this.lattice(ends, part > 0));
+    if (showRoadmap) scene.roadmap.forEach((ends, part) => this.roadmap(ends, part > 0));
     this.places();
     if (followed >= 0) this.route(followed, time);
     this.stops(time, followed);
@@ -44,7 +44,7 @@ class Painter {
     pen.restore();
   }
 
-  lattice(ends, isCutOff) {
+  roadmap(ends, isCutOff) {
     const { pen, view } = this;
     pen.beginPath();
     for (let i = 0; i < ends.length; i += 4) {

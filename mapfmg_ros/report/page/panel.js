@@ -29,8 +29,8 @@ class Panel {
     scene.names.forEach((name, robot) => byId("follow").add(new Option(name, robot)));
     byId("message").hidden = !scene.message;
     byId("orders-row").hidden = scene.kind !== "run";
-    byId("lattice-row").hidden = !scene.lattice.length;
-    byId("lattice").checked = scene.kind === "problem";
+    byId("roadmap-row").hidden = !scene.roadmap.length;
+    byId("roadmap").checked = scene.kind === "problem";
     byId("transport").hidden = scene.duration === 0;
     byId("scrub").max = scene.duration;
   }

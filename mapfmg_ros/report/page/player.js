@@ -28,7 +28,7 @@ class Player {
       this.refresh();
     }
     if (this.followed >= 0) [view.x, view.y] = positionAt(scene, this.followed, this.time);
-    this.painter.paint(this.time, this.followed, byId("lattice").checked);
+    this.painter.paint(this.time, this.followed, byId("roadmap").checked);
     this.panel.show(this.time, this.followed);
   }
 
@@ -80,7 +80,7 @@ function wireControls(player) {
     if (target.value < 0) player.fit();
     else player.follow(Number(target.value));
   });
-  player.on(byId("lattice"), "change", () => {});
+  player.on(byId("roadmap"), "change", () => {});
   player.on(byId("zoom-in"), "click", () => view.zoom(ZOOM_STEP));
   player.on(byId("zoom-out"), "click", () => view.zoom(1 / ZOOM_STEP));
   player.on(byId("fit"), "click", () => player.fit());

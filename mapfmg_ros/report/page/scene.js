@@ -19,7 +19,7 @@ async function unpack({ origin, unit, lengths, steps }) {
 
 async function loadScene() {
   const scene = JSON.parse(document.getElementById("data").textContent);
-  [scene.traces, scene.lattice] = await Promise.all([scene.traces, scene.lattice].map(unpack));
+  [scene.traces, scene.roadmap] = await Promise.all([scene.traces, scene.roadmap].map(unpack));
   if (scene.map) {
     const image = new Image();
     await new Promise((resolve, reject) => {

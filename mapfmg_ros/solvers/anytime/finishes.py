@@ -26,7 +26,7 @@ def with_own_finishes(
 
     def tour_to(job: Job, end: int) -> Tour:
         ending = replace(job, ends=(end,))
-        return build_tour(search.roadmap, search.fields, ending, search.table_limit)
+        return build_tour(search.state_graph, search.fields, ending, search.table_limit)
 
     costs = []
     for job in (jobs[robot] for robot in rivals):

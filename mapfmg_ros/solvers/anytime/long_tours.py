@@ -28,7 +28,9 @@ def followable_tours(search: Search) -> Generator[None, None, tuple[list[Job], l
         kicks = min(int(_ORDERING_SHARE * search.budget.time_limit / kick), _MOST_KICKS)
         ordered = [jobs[robot].stops[stop] for stop in tours[robot].short_order(kicks)]
         jobs[robot] = replace(jobs[robot], stops=_in_windows(ordered, search.table_limit))
-        tours[robot] = build_tour(search.roadmap, search.fields, jobs[robot], search.table_limit)
+        tours[robot] = build_tour(
+            search.state_graph, search.fields, jobs[robot], search.table_limit
+        )
         yield
     return jobs, tours
 

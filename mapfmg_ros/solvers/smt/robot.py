@@ -90,7 +90,7 @@ class RobotEncoding:
 
     def _onward(self, spot: int) -> list[int]:
         vertex, later = spot % self._size, spot + self._size
-        return [later, *(later - vertex + v for v in self._search.roadmap.neighbours(vertex))]
+        return [later, *(later - vertex + v for v in self._search.state_graph.neighbours(vertex))]
 
     def _roaming(self, spot: int) -> int:
         if spot not in self._roams:

@@ -29,9 +29,9 @@ struct Span {
   int size() const { return last - first; }
 };
 
-class Roadmap {
+class StateGraph {
  public:
-  Roadmap(int size, Span<int> edge_ends) : offsets_(size + 2), targets_(edge_ends.size()) {
+  StateGraph(int size, Span<int> edge_ends) : offsets_(size + 2), targets_(edge_ends.size()) {
     for (int vertex : edge_ends) ++offsets_[checked(vertex) + 2];
     for (int i = 2; i < size + 2; ++i) offsets_[i] += offsets_[i - 1];
     for (int i = 0; i < edge_ends.size(); ++i)
@@ -52,15 +52,15 @@ class Roadmap {
 
 // Steps from every vertex to one. 16 bits each, since a fleet holds thousands of fields.
 struct Field {
-  Field(const Roadmap& roadmap, int target)
-      : vertex(roadmap.checked(target)), steps(roadmap.size(), kUnreachable) {
-    std::unique_ptr<int[]> queue(new int[roadmap.size()]);
+  Field(const StateGraph& graph, int target)
+      : vertex(graph.checked(target)), steps(graph.size(), kUnreachable) {
+    std::unique_ptr<int[]> queue(new int[graph.size()]);
     int tail = 0;
     steps[queue[tail++] = vertex] = 0;
     for (int head = 0; head < tail; ++head) {
       const int further = steps[queue[head]] + 1;
       if (further == kUnreachable) throw CapacityError("a route is longer than 65,533 steps");
-      for (int next : roadmap.neighbours(queue[head]))
+      for (int next : graph.neighbours(queue[head]))
         if (steps[next] == kUnreachable) steps[queue[tail++] = next] = further;
     }
   }
@@ -68,7 +68,7 @@ struct Field {
   std::vector<uint16_t> steps;
 };
 
-using RoadmapPtr = std::shared_ptr<Roadmap>;
+using StateGraphPtr = std::shared_ptr<StateGraph>;
 using FieldPtr = std::shared_ptr<Field>;
 
 }  // namespace mapfmg
