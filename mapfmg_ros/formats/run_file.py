@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from ..maps.occupancy import OccupancyMap
@@ -16,6 +17,7 @@ from .run_log import SAMPLE_PERIOD, RunLog
 
 RUN_VERSION = 1
 _DECIMALS = 6  # coarser rounding could make discs that touch seem to overlap
+_YAW_DECIMALS = 3
 _FREE, _UNKNOWN, _OCCUPIED = 254, 205, 0  # as map savers write them
 
 
@@ -57,10 +59,17 @@ def _parts(log: RunLog) -> Iterator[str]:
     yield '  "robots": ['
     for number, name in enumerate(log.names):
         yield f'{"," if number else ""}\n    {{"name": {json.dumps(name)}, "trace": ['
-        blocks = (block.round(_DECIMALS).tolist() for block in log.trace(number))
-        yield from _joined(json.dumps(block, separators=(",", ":"))[1:-1] for block in blocks)
+        yield from _numbers(log.trace(number), _DECIMALS)
+        if log.has_yaws:
+            yield '], "yaws": ['
+            yield from _numbers(log.yaws(number), _YAW_DECIMALS)
         yield "]}"
     yield "\n  ]\n}\n"
+
+
+def _numbers(blocks: Iterable[NDArray[np.float64]], decimals: int) -> Iterator[str]:
+    lists = (block.round(decimals).tolist() for block in blocks)
+    return _joined(json.dumps(each, separators=(",", ":"))[1:-1] for each in lists)
 
 
 def _joined(parts: Iterable[str]) -> Iterator[str]:

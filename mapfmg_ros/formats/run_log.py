@@ -28,17 +28,22 @@ class RunLog:
     def __init__(self, site: Site, names: Sequence[str]) -> None:
         self.site, self.names = site, list(names)
         self.collisions = 0
+        self.has_yaws = False
         self._start: float | None = None
         self._traces, self._statuses, self._visits = _Traces(len(names)), _Events(), _Events()
         self._tally = _Tally()
 
-    def sample(self, now: float, positions: ArrayLike) -> None:
-        """Call it as often as you like, with each robot's [x, y] in the order of the names."""
+    def sample(self, now: float, positions: ArrayLike, yaws: ArrayLike | None = None) -> None:
+        """Call it as often as you like, with each robot's [x, y] in the order of the names.
+
+        A robot whose yaw is left out, or is not finite, keeps its last one.
+        """
+        self.has_yaws |= yaws is not None
         if self._start is None:
             self._start = now
         due = math.floor((now - self._start) / SAMPLE_PERIOD + _ROUNDING) + 1
         while self._traces.count < due:
-            self._traces.add(positions)
+            self._traces.add(positions, yaws)
 
     def note_status(self, status: OrderStatus) -> None:
         if self._tally.add(status):
@@ -80,7 +85,11 @@ class RunLog:
 
     def trace(self, robot: int) -> Iterator[NDArray[np.float64]]:
         """One robot's samples, in blocks of [x, y] rows."""
-        return self._traces.blocks(robot)
+        return (block[:, :2] for block in self._traces.blocks(robot))
+
+    def yaws(self, robot: int) -> Iterator[NDArray[np.float64]]:
+        """One robot's yaws in radians, in the same blocks."""
+        return (block[:, 2] for block in self._traces.blocks(robot))
 
     def statuses(self) -> Iterator[dict[str, Any]]:
         return self._statuses.since(self._start or 0.0)
@@ -142,10 +151,12 @@ class _Traces(_Spool):
     def __init__(self, robots: int) -> None:
         super().__init__()
         self.count = 0
-        self._block = np.zeros((robots, _BLOCK, 2))
+        self._block = np.zeros((robots, _BLOCK, 3))  # x, y and yaw
 
-    def add(self, positions: ArrayLike) -> None:
-        self._block[:, self.count % _BLOCK] = positions
+    def add(self, positions: ArrayLike, yaws: ArrayLike | None) -> None:
+        poses, last = (self._block[:, at % _BLOCK] for at in (self.count, self.count - 1))
+        given = np.asarray(np.nan if yaws is None else yaws, dtype=np.float64)
+        poses[:, :2], poses[:, 2] = positions, np.where(np.isfinite(given), given, last[:, 2])
         self.count += 1
         if self.count % _BLOCK == 0:
             self._append(self._block.tobytes())
@@ -154,7 +165,7 @@ class _Traces(_Spool):
         size = self._block[robot].nbytes
         for block in range(self.count // _BLOCK):
             self._file.seek(block * self._block.nbytes + robot * size)
-            yield np.frombuffer(self._file.read(size)).reshape(-1, 2)
+            yield np.frombuffer(self._file.read(size)).reshape(-1, 3)
         if rest := self.count % _BLOCK:
             yield self._block[robot, :rest].copy()
 

@@ -21,7 +21,10 @@ _Schema = Mapping[str, Callable[[Any], Any]]
 
 @dataclass(frozen=True)
 class Run:
-    """Named and laid out as in the file. Each trace is an array of [x, y] rows."""
+    """Named and laid out as in the file. Each trace is an array of [x, y] rows.
+
+    A robot's `yaws` are None if the file has none.
+    """
 
     figures: dict[str, Any]
     robot_radius: float
@@ -78,6 +81,23 @@ def _records(**schema: Callable[[Any], Any]) -> Callable[[Any], list[Any]]:
     return partial(_each, partial(_record, schema))
 
 
+def _robot(data: Any) -> dict[str, Any]:
+    robot = _record({"name": as_text, "trace": as_trace}, data)
+    if data.get("yaws") is None:
+        return robot | {"yaws": None}
+    return robot | _record({"yaws": partial(_yaws, len(robot["trace"]))}, data)
+
+
+def _yaws(count: int, value: Any) -> NDArray[np.float64]:
+    try:
+        yaws = np.array(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        yaws = np.array(np.nan)
+    if yaws.shape != (count,) or not np.isfinite(yaws).all():
+        raise InvalidInputError(f"must be {count} finite numbers, one for each point of the trace")
+    return yaws
+
+
 def _version(value: Any) -> None:
     if as_whole(value) != RUN_VERSION:
         raise InvalidInputError(f"is {brief(value)}, but this release reads {RUN_VERSION}")
@@ -124,5 +144,5 @@ _CONTENTS: _Schema = {
     "visits": _records(
         time=as_number, robot=as_text, order=as_text, at=as_pair, label=as_text, is_station=as_flag
     ),
-    "robots": _records(name=as_text, trace=as_trace),
+    "robots": partial(_each, _robot),
 }
