@@ -16,7 +16,7 @@ _Member = TypeVar("_Member", Status, FailureCode)
 
 _PLAN_KEYS = (*Plan(status=Status.INVALID).to_dict(), "failures")
 _FAILURE_KEYS = (*vars(Failure(FailureCode.INVALID_INPUT)), "message")
-_ROBOT_KEYS = ("name", "cost", "path", "visits")
+_ROBOT_KEYS = ("name", "cost", "path", "headings", "visits")
 _VISIT_KEYS = ("goal", "step", "at", "label")
 
 
@@ -105,6 +105,7 @@ def _robot(fields: Fields) -> RobotPlan:
         cost=fields.required("cost", as_whole),
         path=fields.required("path", lambda path: [_place(place) for place in as_list(path)]),
         visits=fields.optional("visits", visits, ()),
+        headings=fields.optional("headings", lambda v: list(map(as_number, as_list(v))), ()),
     )
 
 

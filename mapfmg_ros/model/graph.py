@@ -1,4 +1,4 @@
-"""The undirected graph that robots move on, and how the user's places map to its vertices."""
+"""The graph that robots move on, and how the user's places map to its vertices."""
 
 import copy
 import math
@@ -11,15 +11,17 @@ from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .components import Labels, components
 from .errors import InvalidInputError
 from .failure import Failure, FailureCode
 from .limits import MAX_FAILURES, MAX_VERTICES
+from .reachability import Reachability
 from .task import Place
 
 Vertices = NDArray[np.int32]
+Angles = NDArray[np.float64]
 _GraphT = TypeVar("_GraphT", bound="Graph")
 
 _FREE_CELLS = ".GS"
@@ -27,18 +29,26 @@ _BLOCKED_CELLS = "@OTW#"
 _NO_EDGES: Vertices = np.empty((0, 2), dtype=np.int32)
 _POCKET_SHARE = 0.1  # of the largest component
 _FARTHEST = 1e100  # its square is still finite
+_MOST_TREES = 64
+_MADE_FROM_EDGES = ("arcs", "arc_headings", "arc_codes", "components", "is_directed", "_reach")
 
 
 class Graph(ABC):
-    """Vertices 0 to size - 1, with each edge listed once. Never changed once built."""
+    """Vertices 0 to size - 1, with each edge listed once. Never changed once built.
+
+    An edge whose `one_way` is true may be driven only from its first vertex to its second.
+    """
 
     robot_radius = 0.0
 
-    def __init__(self, size: int, edges: Vertices) -> None:
+    def __init__(self, size: int, edges: Vertices, one_way: ArrayLike | None = None) -> None:
         if size > MAX_VERTICES:
             raise InvalidInputError(f"the map has {size} vertices; the limit is {MAX_VERTICES}")
         self.size = size
         self.edges: Vertices = np.ascontiguousarray(edges, dtype=np.int32).reshape(-1, 2)
+        self.one_way: NDArray[np.bool_] = np.zeros(len(self.edges), dtype=bool)
+        if one_way is not None:
+            self.one_way[:] = one_way
         self.closed: frozenset[int] = frozenset()
         self._trees: dict[int | None, tuple[Vertices, Any]] = {}
 
@@ -62,12 +72,40 @@ class Graph(ABC):
         """Each vertex's place as a row [x, y], if places are points."""
         return None
 
+    @cached_property
+    def why_no_headings(self) -> str:
+        """Why edges point nowhere, or nothing if they do have headings."""
+        return "its vertices have no coordinates" if self.coordinates is None else ""
+
+    @property
+    def has_headings(self) -> bool:
+        return not self.why_no_headings
+
+    @cached_property
+    def _plane(self) -> NDArray[np.float64]:
+        """Where each vertex lies, with x to the east and y to the north."""
+        return np.asarray(self.coordinates, dtype=np.float64)
+
+    def headings(self, tails: Vertices, heads: Vertices) -> Angles:
+        """Radians from each tail to its head, on a graph that has headings."""
+        x, y = (self._plane.take(heads, axis=0) - self._plane.take(tails, axis=0)).T
+        angles: Angles = np.arctan2(y + 0.0, x)  # west is pi, even from -0.0
+        return angles
+
     def obstructed(self, place: Place) -> tuple[list[int], Vertices]:
         """The vertices that an obstacle here closes, and edges that it cuts besides theirs."""
         return [self.candidates(place)[0][0]], _NO_EDGES
 
     def joins(self, first: int, second: int) -> bool:
+        """Whether a robot can drive from the first vertex to the second."""
+        if self.is_directed:
+            return self._reach.joins(first, second)
         return bool(self.components[first] == self.components[second])
+
+    def reachable_from(self, vertex: int) -> NDArray[np.bool_]:
+        if self.is_directed:
+            return self._reach.reachable_from(vertex)
+        return np.asarray(self.components == self.components[vertex])
 
     def nearest_usable(self, place: Place, start: int | None = None) -> Place | None:
         """The nearest open vertex that can be reached from `start`, if places are points."""
@@ -76,8 +114,10 @@ class Graph(ABC):
         (point,) = as_points([place])
         if self.coordinates is None or not (np.abs(point) < _FARTHEST).all():
             return None
-        component = None if start is None else int(self.components[start])
+        component = None if start is None else int(self.strong_components[start])
         if component not in self._trees:
+            if len(self._trees) >= _MOST_TREES:
+                self._trees = {}
             usable = self._usable(component)
             self._trees[component] = usable, KDTree(self.coordinates[usable], balanced_tree=False)
         usable, tree = self._trees[component]
@@ -89,7 +129,7 @@ class Graph(ABC):
             sizes = np.bincount(self.components)[self.components]
             mask = sizes >= _POCKET_SHARE * sizes.max(initial=0)
         else:
-            mask = self.components == component
+            mask = self.reachable_from(component)
         mask[list(self.closed)] = False
         return np.flatnonzero(mask).astype(np.int32)
 
@@ -125,20 +165,48 @@ class Graph(ABC):
         is_closed[list(closed)] = True
         kept = ~(is_closed[self.edges[:, 0]] | is_closed[self.edges[:, 1]])
         kept &= ~np.isin(self._codes(self.edges), self._codes(np.concatenate(cut)))
-        graph = copy.copy(self)
-        graph.edges, graph.closed, graph._trees = self.edges[kept], frozenset(closed), {}
-        for cached in ("edge_codes", "components"):
-            graph.__dict__.pop(cached, None)
+        graph = self.with_edges(self.edges[kept], self.one_way[kept])
+        graph.closed = frozenset(closed)
         return graph, failures[:MAX_FAILURES]
+
+    def with_edges(self: _GraphT, edges: Vertices, one_way: NDArray[np.bool_]) -> _GraphT:
+        graph = copy.copy(self)
+        graph.edges, graph.one_way, graph._trees = edges, one_way, {}
+        for cached in _MADE_FROM_EDGES:
+            graph.__dict__.pop(cached, None)
+        return graph
+
+    @cached_property
+    def is_directed(self) -> bool:
+        return bool(self.one_way.any())
+
+    @cached_property
+    def arcs(self) -> Vertices:
+        """Every move as a row [from, to]: the edges as listed, then the two-way ones reversed."""
+        return np.concatenate([self.edges, self.edges[~self.one_way, ::-1]])
+
+    @cached_property
+    def arc_headings(self) -> Angles | None:
+        return self.headings(self.arcs[:, 0], self.arcs[:, 1]) if self.has_headings else None
 
     @cached_property
     def components(self) -> Labels:
+        """For each vertex, the lowest that edges join it to, whatever their directions."""
         return components(self.size, self.edges)
 
+    @property
+    def strong_components(self) -> Labels:
+        """For each vertex, the lowest that a robot can drive to and come back from."""
+        return self._reach.labels if self.is_directed else self.components
+
     @cached_property
-    def edge_codes(self) -> NDArray[np.int64]:
-        """Each edge as low * size + high, sorted."""
-        return np.sort(self._codes(self.edges))
+    def _reach(self) -> Reachability:
+        return Reachability(self.size, self.arcs)
+
+    @cached_property
+    def arc_codes(self) -> NDArray[np.int64]:
+        """Each arc as from * size + to, sorted."""
+        return np.sort(self.arcs[:, 0].astype(np.int64) * self.size + self.arcs[:, 1])
 
     def _codes(self, edges: Vertices) -> NDArray[np.int64]:
         first, second = edges.astype(np.int64).T
@@ -180,6 +248,10 @@ class GridGraph(Graph):
     def coordinates(self) -> NDArray[np.float64]:
         return np.stack([self.columns, self.rows], axis=1).astype(np.float64)
 
+    @cached_property
+    def _plane(self) -> NDArray[np.float64]:
+        return self.coordinates * (1.0, -1.0)  # north is towards the top row
+
     def candidates(self, place: Place) -> list[tuple[int, float]]:
         column, row = as_point(place)
         if not (column.is_integer() and row.is_integer()):
@@ -202,39 +274,6 @@ class GridGraph(Graph):
         inside = ((points >= 0) & (points < (width, height)) & (points == np.floor(points))).all(1)
         cells = np.where(inside[:, None], points, 0).astype(np.intp)
         return np.where(inside, self.index[cells[:, 1], cells[:, 0]], -1).astype(np.int32)
-
-
-class NetworkGraph(Graph):
-    """Any undirected networkx graph. A place is one of its nodes, and each edge takes one step."""
-
-    def __init__(self, network: Any) -> None:
-        if network.is_directed():
-            raise InvalidInputError("the graph is directed; robots need an undirected one")
-        self._nodes: list[Place] = list(network.nodes)
-        self._index = {node: vertex for vertex, node in enumerate(network.nodes)}
-        pairs = {tuple(sorted((self._index[a], self._index[b]))) for a, b in network.edges()}
-        edges = sorted(pair for pair in pairs if pair[0] != pair[1])
-        super().__init__(len(self._nodes), np.array(edges, dtype=np.int32))
-
-    def _find(self, place: Place) -> int:
-        try:
-            return self._index.get(tuple(place) if isinstance(place, list) else place, -1)
-        except TypeError:
-            return -1
-
-    def candidates(self, place: Place) -> list[tuple[int, float]]:
-        vertex = self._find(place)
-        if vertex < 0:
-            raise InvalidInputError(
-                Failure(FailureCode.OFF_MAP, detail="it is not a node of the graph")
-            )
-        return [(vertex, 0.0)]
-
-    def places(self, vertices: Vertices) -> list[Place]:
-        return [self._nodes[vertex] for vertex in vertices.tolist()]
-
-    def vertices(self, places: Sequence[Place]) -> Vertices:
-        return np.array([self._find(place) for place in places], dtype=np.int32)
 
 
 def is_number(value: object) -> bool:

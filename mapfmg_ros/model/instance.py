@@ -11,10 +11,20 @@ from .diagnosis import bad_places
 from .errors import InvalidInputError
 from .failure import Failure, FailureCode, goal_title
 from .graph import Graph, is_number
-from .limits import MAX_BLOCKED, MAX_DWELL_STEPS, MAX_FAILURES, MAX_GOALS, MAX_ROBOTS, MAX_STAGE
+from .limits import (
+    MAX_BLOCKED,
+    MAX_DWELL_STEPS,
+    MAX_FAILURES,
+    MAX_GOALS,
+    MAX_ROBOTS,
+    MAX_STAGE,
+    MAX_TURN_STEPS,
+)
+from .one_way import with_one_way
 from .problem import Problem
 from .snapping import distinct_starts, open_candidates
 from .task import Goal, Task, goals_of, has_finish_place
+from .turning import COMPASS, as_radians
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,7 @@ class Job:
     stops: tuple[Stop, ...]
     ends: tuple[int, ...]
     goals: tuple[Goal, ...]
+    heading: float | None = None  # radians at the start; None leaves the choice to the planner
 
     @property
     def dwell(self) -> int:
@@ -48,6 +59,7 @@ class Instance:
     jobs: tuple[Job, ...]
     following: bool
     tasks: Sequence[Task]  # as the user gave them, for messages
+    quarter_turn: float = 0.0  # in steps, not rounded; 0 means that turns take no time
 
 
 def resolve(problem: Problem, poll: Callable[[], None] = lambda: None) -> Instance:
@@ -57,7 +69,8 @@ def resolve(problem: Problem, poll: Callable[[], None] = lambda: None) -> Instan
     """
     _check_fleet(problem)
     tasks = problem.robots
-    graph, failures = problem.graph.with_obstacles(problem.blocked)
+    quarter_turn = _quarter_turn(problem)
+    graph, failures = with_one_way(problem.graph, problem.one_way).with_obstacles(problem.blocked)
     failures += islice(_bad_values(problem), MAX_FAILURES)
     jobs: list[Job] = []
     if not failures:
@@ -69,7 +82,8 @@ def resolve(problem: Problem, poll: Callable[[], None] = lambda: None) -> Instan
             failures = [_too_much_dwell(job) for job in jobs if job.dwell > MAX_DWELL_STEPS]
     if failures or len(jobs) < len(tasks):
         raise InvalidInputError(*(failures + bad_places(graph, tasks))[:MAX_FAILURES])
-    return Instance(graph, tuple(jobs), graph.following_rule(problem.following), tasks)
+    following = graph.following_rule(problem.following)
+    return Instance(graph, tuple(jobs), following, tasks, quarter_turn)
 
 
 def describe_goal(job: Job, index: int) -> str:
@@ -114,6 +128,19 @@ def _check_fleet(problem: Problem) -> None:
         )
 
 
+def _quarter_turn(problem: Problem) -> float:
+    seconds = problem.turn_duration
+    if not is_number(seconds) or seconds < 0:
+        raise InvalidInputError(f"turn_duration must be 0 or more seconds, not {seconds!r}")
+    if (steps := float(seconds / problem.step_duration)) > MAX_TURN_STEPS:
+        raise InvalidInputError(
+            f"turn_duration comes to {steps:g} steps; the limit is {MAX_TURN_STEPS}"
+        )
+    if steps and (reason := problem.graph.why_no_headings):
+        raise InvalidInputError(f"turn_duration needs to know where the vertices lie, but {reason}")
+    return steps
+
+
 def _invalid(robot: str, detail: str) -> Failure:
     return Failure(FailureCode.INVALID_INPUT, robot=robot, detail=detail)
 
@@ -122,6 +149,9 @@ def _bad_values(problem: Problem) -> Iterator[Failure]:
     for task in problem.robots:
         if not is_number(task.dwell) or task.dwell < 0:
             yield _invalid(task.name, f"dwell must be 0 or more, not {task.dwell!r}")
+        if task.heading is not None and as_radians(task.heading) is None:
+            choices = ", ".join(COMPASS)
+            yield _invalid(task.name, f"heading must be radians or {choices}, not {task.heading!r}")
         for index, goal in enumerate(task.goals):
             if isinstance(goal, Goal) and (fault := _goal_fault(goal)):
                 failure = _invalid(task.name, fault)
@@ -152,7 +182,8 @@ def _job(graph: Graph, task: Task, start: int, step_duration: float) -> Job:
         dwell, indices = (twin.dwell + dwell, (*twin.goals, index)) if twin else (dwell, (index,))
         merged[stage, vertex] = Stop(vertex, stage, dwell, indices)
     stops = tuple(sorted(merged.values(), key=lambda stop: stop.stage))
-    return Job(task.name, start, stops, _ends(graph, task, start, stops), goals)
+    ends = _ends(graph, task, start, stops)
+    return Job(task.name, start, stops, ends, goals, as_radians(task.heading))
 
 
 def _ends(graph: Graph, task: Task, start: int, stops: tuple[Stop, ...]) -> tuple[int, ...]:

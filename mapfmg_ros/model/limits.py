@@ -5,6 +5,7 @@ MAX_GOALS = 64  # a robot; the kernels hold the goals served in one 64-bit word
 MAX_PICKS = 60  # an order; a task also holds its station and the end of the order before
 MAX_STAGE = 2**31 - 1
 MAX_DWELL_STEPS = 10_000  # a robot, over all of its goals
+MAX_TURN_STEPS = 100  # a quarter turn
 MAX_DWELL = 3600.0  # seconds, at one place of an order
 MAX_BLOCKED = 100_000  # points
 MAX_FAILURES = 1000  # listed for one request

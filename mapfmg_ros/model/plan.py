@@ -38,12 +38,16 @@ class Visit:
 
 @dataclass(frozen=True)
 class RobotPlan:
-    """One place a step. The robot stays on the last for ever. Visits are in order of service."""
+    """One place a step. The robot stays on the last for ever. Visits are in order of service.
+
+    `headings` holds radians for each step. It is empty on a graph without coordinates.
+    """
 
     name: str
     cost: int
     path: Sequence[Place]
     visits: Sequence[Visit]
+    headings: Sequence[float] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,6 +142,7 @@ def _robot_to_dict(robot: RobotPlan) -> dict[str, Any]:
         "name": robot.name,
         "cost": robot.cost,
         "path": [_plain(place) for place in robot.path],
+        **({"headings": list(map(float, robot.headings))} if len(robot.headings) else {}),
         "visits": [
             {"goal": visit.goal, "step": visit.step, "at": _plain(visit.at), "label": visit.label}
             for visit in robot.visits

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from .graph import Graph, GridGraph, NetworkGraph
+from .graph import Graph, GridGraph
+from .network_graph import NetworkGraph
 from .task import Place, Task
 
 
@@ -14,6 +15,8 @@ class Problem:
 
     `following` None means true for point robots and false for robots with a radius.
     `step_duration` is in seconds, and `blocked` lists places to treat as obstacles.
+    `turn_duration` is the seconds that a quarter turn on the spot takes. On a grid, `one_way` lists
+    pairs of neighbouring cells that may be driven only from the first to the second.
     """
 
     graph: Graph
@@ -22,6 +25,8 @@ class Problem:
     following: bool | None = None
     step_duration: float = 1.0
     blocked: Sequence[Place] = ()
+    turn_duration: float = 0.0
+    one_way: Sequence[Sequence[Place]] = ()
 
     @classmethod
     def from_grid(cls, rows: Sequence[str], robots: Sequence[Task], **options: Any) -> "Problem":
@@ -30,5 +35,5 @@ class Problem:
 
     @classmethod
     def from_networkx(cls, graph: Any, robots: Sequence[Task], **options: Any) -> "Problem":
-        """Plan on an undirected `networkx.Graph`, where a place is a node."""
+        """Plan on a `networkx.Graph` or `DiGraph`, where a place is a node. Turns need `pos`."""
         return cls(NetworkGraph(graph), robots, **options)

@@ -21,7 +21,11 @@ class Goal:
 
 @dataclass(frozen=True)
 class Task:
-    """One robot's start and goals. `finish` is "anywhere", "goal", "start" or a place."""
+    """One robot's start and goals. `finish` is "anywhere", "goal", "start" or a place.
+
+    `heading` is the robot's at its start: radians, "east", "north", "west" or "south". With None,
+    the planner chooses.
+    """
 
     name: str
     start: Place
@@ -29,6 +33,7 @@ class Task:
     dwell: float = 0.0
     ordered: bool = False
     finish: Place = "anywhere"
+    heading: float | str | None = None
 
 
 def goals_of(task: Task) -> tuple[Goal, ...]:

@@ -117,9 +117,12 @@ class _Motion:
         graph, moves = self.instance.graph, self.moves
         here, before = self.vertex[moves], self.vertex[moves - 1]
         codes = np.minimum(here, before) * graph.size + np.maximum(here, before)
-        jumps = ~np.isin(codes, graph.edge_codes)
-        for row in moves[jumps]:
-            yield f"robot {self._name(row)} jumps to {self._where(row)}: there is no such edge"
+        for row in moves[~_among(before * graph.size + here, graph.arc_codes)]:
+            name, where = self._name(row), self._where(row)
+            if self.vertex[row] * graph.size + self.vertex[row - 1] in graph.arc_codes:
+                yield f"robot {name} drives against a one-way edge into {where}"
+            else:
+                yield f"robot {name} jumps to {where}: there is no such edge"
         spots = self.step * graph.size + self.vertex
         for first, second in (*_repeats(spots), *self._runs_into_parked()):
             names = f"{self._name(first)} and {self._name(second)}"
@@ -151,6 +154,10 @@ class _Motion:
     def _where(self, row: int) -> str:
         step = int(self.step[row])
         return f"{show(self.robots[self.robot[row]].path[step])} at step {step}"
+
+
+def _among(keys: NDArray[np.int64], ordered: NDArray[np.int64]) -> NDArray[np.bool_]:
+    return np.asarray(np.append(ordered, -1)[np.searchsorted(ordered, keys)] == keys)
 
 
 def _repeats(keys: NDArray[np.int64]) -> list[tuple[int, int]]:
