@@ -40,6 +40,7 @@ class Graph(ABC):
     """
 
     robot_radius = 0.0
+    snaps = True  # whether a place may lie between vertices
 
     def __init__(self, size: int, edges: Vertices, one_way: ArrayLike | None = None) -> None:
         if size > MAX_VERTICES:
@@ -124,10 +125,9 @@ class Graph(ABC):
         return self.places(usable[[tree.query(point)[1]]])[0] if len(usable) else None
 
     def _usable(self, component: int | None) -> Vertices:
-        """Without a component, all but pockets such as the inside of a shelf."""
+        """Without a component, all but pockets such as the inside of a shelf, or a one-way trap."""
         if component is None:
-            sizes = np.bincount(self.components)[self.components]
-            mask = sizes >= _POCKET_SHARE * sizes.max(initial=0)
+            mask = _is_large(self.components) & _is_large(self.strong_components)
         else:
             mask = self.reachable_from(component)
         mask[list(self.closed)] = False
@@ -217,6 +217,8 @@ class Graph(ABC):
 class GridGraph(Graph):
     """The free cells of a 4-connected grid. A place is [column, row from the top]."""
 
+    snaps = False
+
     def __init__(self, free: NDArray[np.bool_], robot_radius: float = 0.0) -> None:
         self.robot_radius = robot_radius
         self.rows, self.columns = np.nonzero(free)
@@ -274,6 +276,11 @@ class GridGraph(Graph):
         inside = ((points >= 0) & (points < (width, height)) & (points == np.floor(points))).all(1)
         cells = np.where(inside[:, None], points, 0).astype(np.intp)
         return np.where(inside, self.index[cells[:, 1], cells[:, 0]], -1).astype(np.int32)
+
+
+def _is_large(labels: Labels) -> NDArray[np.bool_]:
+    sizes = np.bincount(labels)[labels]
+    return np.asarray(sizes >= _POCKET_SHARE * sizes.max(initial=0))
 
 
 def is_number(value: object) -> bool:

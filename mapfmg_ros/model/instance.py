@@ -1,30 +1,26 @@
 """A problem checked and restated in vertices and steps, as solvers and the validator read it."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence, Sized
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
+from .checks import bad_values, check_fleet, invalid_robot, quarter_turn_of
+from .compass import as_radians
 from .diagnosis import bad_places
 from .errors import InvalidInputError
-from .failure import Failure, FailureCode, goal_title
-from .graph import Graph, is_number
+from .failure import Failure, goal_title
+from .finishes import FINISH, distinct_finishes
+from .graph import Graph
 from .limits import (
-    MAX_BLOCKED,
     MAX_DWELL_STEPS,
     MAX_FAILURES,
-    MAX_GOALS,
-    MAX_ROBOTS,
-    MAX_STAGE,
-    MAX_TURN_STEPS,
 )
 from .one_way import with_one_way
 from .problem import Problem
 from .snapping import distinct_starts, open_candidates
-from .task import Goal, Task, goals_of, has_finish_place
-from .turning import COMPASS, as_radians
+from .task import Goal, Task, goals_of, has_finish_place, stages_of
 
 
 @dataclass(frozen=True)
@@ -67,23 +63,36 @@ def resolve(problem: Problem, poll: Callable[[], None] = lambda: None) -> Instan
 
     `poll` is called for each robot, and may raise to end the work on a large fleet.
     """
-    _check_fleet(problem)
+    check_fleet(problem)
     tasks = problem.robots
-    quarter_turn = _quarter_turn(problem)
+    quarter_turn = quarter_turn_of(problem)
     graph, failures = with_one_way(problem.graph, problem.one_way).with_obstacles(problem.blocked)
-    failures += islice(_bad_values(problem), MAX_FAILURES)
+    failures += islice(bad_values(problem), MAX_FAILURES)
     jobs: list[Job] = []
     if not failures:
         with suppress(InvalidInputError):  # the diagnosis finds this fault again, and all others
             starts = distinct_starts(graph, tasks, [open_candidates(graph, t.start) for t in tasks])
             for task, start in zip(tasks, starts, strict=True):
-                jobs.append(_job(graph, task, start, problem.step_duration))
+                jobs.append(_job(graph, task, start, problem.step_duration, {}))
                 poll()
+            if graph.snaps and not have_ends_apart(jobs):
+                for i, moved in distinct_finishes(graph, tasks, starts).items():
+                    jobs[i] = _job(graph, tasks[i], starts[i], problem.step_duration, moved)
             failures = [_too_much_dwell(job) for job in jobs if job.dwell > MAX_DWELL_STEPS]
     if failures or len(jobs) < len(tasks):
         raise InvalidInputError(*(failures + bad_places(graph, tasks))[:MAX_FAILURES])
     following = graph.following_rule(problem.following)
     return Instance(graph, tuple(jobs), following, tasks, quarter_turn)
+
+
+def have_ends_apart(jobs: Sequence[Job]) -> bool:
+    """Whether each robot in turn finds one of its ends free. If not, a matching may still exist."""
+    taken: set[int] = set()
+    for job in (job for job in jobs if job.ends):
+        if (end := next((end for end in job.ends if end not in taken), None)) is None:
+            return False
+        taken.add(end)
+    return True
 
 
 def describe_goal(job: Job, index: int) -> str:
@@ -96,93 +105,26 @@ def dwell_steps(seconds: float, step_duration: float) -> int:
     return math.ceil(min(seconds / step_duration, 2.0 * MAX_DWELL_STEPS) * (1 - 1e-7))
 
 
-def _check_fleet(problem: Problem) -> None:
-    if not isinstance(problem.graph, Graph):
-        raise InvalidInputError("use load_map, Problem.from_grid or Problem.from_networkx")
-    if not is_number(problem.step_duration) or problem.step_duration <= 0:
-        raise InvalidInputError(f"step_duration must be above 0, not {problem.step_duration!r}")
-    if problem.following not in (None, True, False):
-        raise InvalidInputError(f"following must be true or false, not {problem.following!r}")
-    if len(problem.robots) > MAX_ROBOTS:
-        raise InvalidInputError(
-            f"there are {len(problem.robots)} robots; the limit is {MAX_ROBOTS}"
-        )
-    if len(problem.blocked) > MAX_BLOCKED:
-        raise InvalidInputError(
-            f"there are {len(problem.blocked)} blocked points; the limit is {MAX_BLOCKED}"
-        )
-    for number, task in enumerate(problem.robots):
-        if not isinstance(task, Task):
-            raise InvalidInputError(f"robot {number} is a {type(task).__name__}, not a Task")
-        if not isinstance(task.name, str) or not task.name:
-            raise InvalidInputError(f"robot {number} needs a name, not {task.name!r}")
-        if not isinstance(task.goals, Sized):
-            raise InvalidInputError(_invalid(task.name, "goals must be a list"))
-        if len(task.goals) > MAX_GOALS:
-            detail = f"it has {len(task.goals)} goals; the limit is {MAX_GOALS}"
-            raise InvalidInputError(_invalid(task.name, detail))
-    counts = Counter(task.name for task in problem.robots)
-    if repeated := [name for name, count in counts.items() if count > 1]:
-        raise InvalidInputError(
-            *(_invalid(n, "more than one robot has this name") for n in repeated)
-        )
-
-
-def _quarter_turn(problem: Problem) -> float:
-    seconds = problem.turn_duration
-    if not is_number(seconds) or seconds < 0:
-        raise InvalidInputError(f"turn_duration must be 0 or more seconds, not {seconds!r}")
-    if (steps := float(seconds / problem.step_duration)) > MAX_TURN_STEPS:
-        raise InvalidInputError(
-            f"turn_duration comes to {steps:g} steps; the limit is {MAX_TURN_STEPS}"
-        )
-    if steps and (reason := problem.graph.why_no_headings):
-        raise InvalidInputError(f"turn_duration needs to know where the vertices lie, but {reason}")
-    return steps
-
-
-def _invalid(robot: str, detail: str) -> Failure:
-    return Failure(FailureCode.INVALID_INPUT, robot=robot, detail=detail)
-
-
-def _bad_values(problem: Problem) -> Iterator[Failure]:
-    for task in problem.robots:
-        if not is_number(task.dwell) or task.dwell < 0:
-            yield _invalid(task.name, f"dwell must be 0 or more, not {task.dwell!r}")
-        if task.heading is not None and as_radians(task.heading) is None:
-            choices = ", ".join(COMPASS)
-            yield _invalid(task.name, f"heading must be radians or {choices}, not {task.heading!r}")
-        for index, goal in enumerate(task.goals):
-            if isinstance(goal, Goal) and (fault := _goal_fault(goal)):
-                failure = _invalid(task.name, fault)
-                yield replace(failure, role="goal", goal=index, label=goal.label, place=goal.at)
-
-
-def _goal_fault(goal: Goal) -> str:
-    if goal.dwell is not None and (not is_number(goal.dwell) or goal.dwell < 0):
-        return f"has dwell {goal.dwell!r}; it must be 0 or more seconds"
-    stage = goal.stage
-    if not is_number(stage) or stage != int(stage) or not 0 <= stage <= MAX_STAGE:
-        return f"has stage {stage!r}; it must be whole, 0 to {MAX_STAGE}"
-    return ""
-
-
 def _too_much_dwell(job: Job) -> Failure:
-    return _invalid(job.name, f"its dwells come to more than {MAX_DWELL_STEPS} steps, the limit")
+    return invalid_robot(
+        job.name, f"its dwells come to more than {MAX_DWELL_STEPS} steps, the limit"
+    )
 
 
-def _job(graph: Graph, task: Task, start: int, step_duration: float) -> Job:
+def _job(
+    graph: Graph, task: Task, start: int, step_duration: float, moved: Mapping[int, int]
+) -> Job:
+    """`moved` holds the places that do not take their nearest vertex, by their numbers."""
     goals = goals_of(task)
     merged: dict[tuple[int, int], Stop] = {}
-    for index, goal in enumerate(goals):
-        vertex = open_candidates(graph, goal.at)[0][0]
-        stage = index if task.ordered else int(goal.stage)
+    for index, (goal, stage) in enumerate(zip(goals, stages_of(task), strict=True)):
+        vertex = moved[index] if index in moved else open_candidates(graph, goal.at)[0][0]
         dwell = dwell_steps(task.dwell if goal.dwell is None else goal.dwell, step_duration)
         twin = merged.get((stage, vertex))
         dwell, indices = (twin.dwell + dwell, (*twin.goals, index)) if twin else (dwell, (index,))
         merged[stage, vertex] = Stop(vertex, stage, dwell, indices)
     stops = tuple(sorted(merged.values(), key=lambda stop: stop.stage))
-    ends = _ends(graph, task, start, stops)
+    ends = (moved[FINISH],) if FINISH in moved else _ends(graph, task, start, stops)
     return Job(task.name, start, stops, ends, goals, as_radians(task.heading))
 
 

@@ -17,6 +17,8 @@ from .text import show
 class NetworkGraph(Graph):
     """A place is a node, and each edge takes one step. Headings come from the nodes' `pos`."""
 
+    snaps = False
+
     def __init__(self, network: Any) -> None:
         self._nodes: list[Place] = list(network.nodes)
         self._index = {node: vertex for vertex, node in enumerate(network.nodes)}

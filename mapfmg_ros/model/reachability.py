@@ -19,7 +19,7 @@ class Reachability:
         )
         lowest = np.unique(found, return_index=True)[1]
         self.labels: Labels = lowest[found]  # the lowest vertex of each one's strong component
-        self._component: Labels = found
+        self._component = found
         self._between = csr_matrix((ones, found[arcs].T), shape=(count, count))
         self._searches: dict[int, NDArray[np.bool_]] = {}
 

@@ -30,7 +30,9 @@ def check_place(graph: Graph, place: Place, start: int | None = None) -> Failure
     else:
         if start is None or graph.joins(start, vertex):
             return None
-        failure = Failure(FailureCode.UNREACHABLE, detail=graph.why_apart(start, vertex))
+        is_one_way = graph.components[start] == graph.components[vertex]
+        why = "one-way edges leave no way there" if is_one_way else graph.why_apart(start, vertex)
+        failure = Failure(FailureCode.UNREACHABLE, detail=why)
     return replace(failure, place=place, nearest=graph.nearest_usable(place, start))
 
 

@@ -40,5 +40,12 @@ def goals_of(task: Task) -> tuple[Goal, ...]:
     return tuple(goal if isinstance(goal, Goal) else Goal(goal) for goal in task.goals)
 
 
+def stages_of(task: Task) -> list[int]:
+    return [
+        index if task.ordered else int(goal.stage) if isinstance(goal, Goal) else 0
+        for index, goal in enumerate(task.goals)
+    ]
+
+
 def has_finish_place(task: Task) -> bool:
     return not (isinstance(task.finish, str) and task.finish in FINISH_RULES)

@@ -6,28 +6,17 @@ with which it came to that with which it leaves, so two free bends never add up 
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .graph import Angles, is_number
-
-if TYPE_CHECKING:
-    from .instance import Instance, Job
-    from .plan import Visit
+from .graph import Angles
+from .instance import Instance, Job
+from .plan import Visit
 
 FREE_BEND = math.radians(30)  # a robot drives through a bend of up to this without stopping
-COMPASS = {"east": 0.0, "north": math.pi / 2, "west": math.pi, "south": -math.pi / 2}
 
 _DECIMALS = 6
-
-
-def as_radians(heading: object) -> float | None:
-    """A number or a point of the compass as radians from -pi to pi. None for anything else."""
-    if isinstance(heading, str):
-        return COMPASS.get(heading)
-    return math.remainder(heading, math.tau) if is_number(heading) else None  # type: ignore[arg-type]
 
 
 def wrapped(angle: ArrayLike) -> Angles:
@@ -46,7 +35,7 @@ def turn_steps(angle: ArrayLike, quarter_turn: float) -> NDArray[np.int64]:
     return np.where(degrees > round(math.degrees(FREE_BEND)), steps, 0).astype(np.int64)
 
 
-def dwelling(job: "Job", visits: Sequence["Visit"], length: int) -> NDArray[np.bool_]:
+def dwelling(job: Job, visits: Sequence[Visit], length: int) -> NDArray[np.bool_]:
     """For each step of a path, whether the robot spent the time since the step before on a goal."""
     dwells = {goal: stop.dwell for stop in job.stops if stop.dwell for goal in stop.goals}
     mask = np.zeros(length, dtype=bool)
@@ -57,7 +46,7 @@ def dwelling(job: "Job", visits: Sequence["Visit"], length: int) -> NDArray[np.b
 
 
 def path_headings(
-    instance: "Instance", job: "Job", vertices: ArrayLike, visits: Sequence["Visit"]
+    instance: Instance, job: Job, vertices: ArrayLike, visits: Sequence[Visit]
 ) -> list[float]:
     """The heading at each step of a valid path, or none on a graph without directions.
 

@@ -12,6 +12,7 @@ from .instance import Instance, Job, describe_goal, resolve
 from .plan import Plan, RobotPlan, Status
 from .problem import Problem
 from .text import show
+from .turn_faults import turn_faults
 
 _MOST_FAULTS = 20
 
@@ -56,6 +57,7 @@ def _faults(
     for job, robot, path in zip(instance.jobs, robots, paths, strict=True):
         yield from _goal_faults(job, robot, path)
         yield from _end_faults(job, robot, path)
+        yield from turn_faults(instance, job, robot, path)
     if robots:
         yield from _Motion(instance, robots, paths).faults()
     if plan.cost != (total := sum(robot.cost for robot in robots)):
