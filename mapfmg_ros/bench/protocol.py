@@ -28,6 +28,7 @@ class Run:
     time_limit: float
     memory_limit: float
     max_gap: float = 0.0
+    turn_duration: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +85,9 @@ class Collection:
 
     def problem(self, run: Run) -> Problem:
         files = self.map_file(run.map), self.scenario_file(run.map, run.scenario)
-        return scenario_problem(*files, run.robots, run.goals, run.finish, run.following)
+        return scenario_problem(
+            *files, run.robots, run.goals, run.finish, run.following, run.turn_duration
+        )
 
     def _file(self, name: str) -> Path:
         found = self._files.get(name, [])

@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..formats.files import check_writable, reason, within
+from ..formats.files import check_writable, reason, within, write_whole
 from ..model.errors import InvalidInputError
 from .protocol import Result, Run
 
@@ -41,6 +41,7 @@ _SETTINGS: dict[str, Callable[[str], Any]] = {
     "time_limit": float,
     "memory_limit": float,
     "max_gap": float,
+    "turn_duration": float,
 }
 _FIGURES: dict[str, Callable[[str], Any]] = {
     "status": str,
@@ -50,7 +51,13 @@ _FIGURES: dict[str, Callable[[str], Any]] = {
     "peak_mb": _optional(float),
     "message": str,
 }
-COLUMNS = (*_SETTINGS, "status", "cost", "lower_bound", "gap", "seconds", "peak_mb", "message")
+# Columns that older files lack, each with the value that their runs had.
+_ADDED = {"turn_duration": "0.0"}
+COLUMNS = (
+    *(column for column in _SETTINGS if column not in _ADDED),
+    *("status", "cost", "lower_bound", "gap", "seconds", "peak_mb", "message"),
+    *_ADDED,
+)
 
 
 class ResultsFile:
@@ -73,6 +80,9 @@ class ResultsFile:
         row["gap"] = None if result.gap is None else round(result.gap, 6)
         row["message"] = " ".join(result.message.split())  # a row is one line
         try:
+            for column, assumed in _ADDED.items():
+                if column not in self._columns and row[column] != _SETTINGS[column](assumed):
+                    self._add_column(column, assumed)
             self._append(_line(row.get(column) for column in self._columns))
         except OSError as error:
             raise InvalidInputError(f"{self.path}: cannot be written: {reason(error)}") from None
@@ -86,15 +96,25 @@ class ResultsFile:
         whole = content[: content.rfind(b"\n") + 1]
         reader = csv.DictReader(io.StringIO(whole.decode("utf-8-sig"), newline=None))
         self._columns = list(reader.fieldnames or ())
-        if missing := [column for column in COLUMNS if column not in self._columns]:
+        if missing := [column for column in COLUMNS if column not in (*self._columns, *_ADDED)]:
             raise InvalidInputError(f"has no column {missing[0]!r}; choose another --output")
         for row in reader:
             with within(f"line {reader.line_num}"):
                 if None in row or None in row.values():
                     raise InvalidInputError(f"does not have {len(self._columns)} fields")
-                self.results[Run(**_read(row, _SETTINGS))] = Result(**_read(row, _FIGURES))
+                run = Run(**_read(_ADDED | row, _SETTINGS))
+                self.results[run] = Result(**_read(row, _FIGURES))
         if whole != content:
             os.truncate(self.path, len(whole))  # a torn last line, whose run is made again
+
+    def _add_column(self, column: str, value: str) -> None:
+        text = self.path.read_text(encoding="utf-8-sig")
+        header, *rows = filter(None, csv.reader(io.StringIO(text)))
+        wider = io.StringIO()
+        writer = csv.writer(wider, lineterminator="\n")
+        writer.writerows([[*header, column], *([*row, value] for row in rows)])
+        write_whole(self.path, wider.getvalue())
+        self._columns.append(column)
 
     def _append(self, data: bytes) -> None:
         with self.path.open("ab") as file:

@@ -20,7 +20,7 @@ from ..bench.sweep import Series, Sweep
 from ..formats.files import reason
 from ..formats.movingai import read_scenario
 from ..model.errors import InvalidInputError
-from ..model.limits import MAX_GOALS, MAX_ROBOTS, MAX_TIME_LIMIT
+from ..model.limits import MAX_GOALS, MAX_ROBOTS, MAX_TIME_LIMIT, MAX_TURN_STEPS
 from ..model.task import FINISH_RULES
 from ..solvers.smt.backends import DEFAULT_SAT_BACKEND, SAT_BACKENDS
 from ..solvers.solve import SOLVERS
@@ -76,6 +76,9 @@ def bench(
     output: Annotated[
         Path, typer.Option(metavar="DIR", help="For results.csv and the plots.")
     ] = Path("bench-results"),
+    turn_duration: Annotated[
+        float, typer.Option(metavar="S", help="Seconds for a quarter turn. A step takes 1.")
+    ] = 0.0,
 ) -> None:
     """Measure solvers on MovingAI maps. The same command resumes an interrupted sweep.
 
@@ -96,6 +99,7 @@ def bench(
         time_limit=time_limit,
         memory_limit=memory_limit,
         max_gap=max_gap,
+        turn_duration=turn_duration,
     )
     _check_settings(common, names(solvers))
     fleets = numbers("--robots", robots, MAX_ROBOTS)
@@ -131,6 +135,8 @@ def _check_settings(common: Run, solvers: list[str]) -> None:
         raise InvalidInputError("--memory-limit must be a number above 0 MB")
     if not 0 <= common.max_gap < math.inf:
         raise InvalidInputError("--max-gap must be a fraction of 0 or more, such as 0.05")
+    if not 0 <= common.turn_duration <= MAX_TURN_STEPS:
+        raise InvalidInputError(f"--turn-duration must be 0 to {MAX_TURN_STEPS} s")
 
 
 def _for_solver(run: Run, solver: str) -> Run:

@@ -81,6 +81,8 @@ def write_plots(all_series: Sequence[Series], folder: Path) -> list[Path]:
         return []
     run = all_series[0].settings
     title = f"finish: {run.finish}, following: {str(run.following).lower()}, {run.time_limit:g} s"
+    if run.turn_duration:
+        title += f", turn_duration: {run.turn_duration:g}"
     success, runtime = folder / "success.png", folder / "runtime.png"
     write_whole(
         success, success_plot(_panels(all_series, lambda p: 100 * p.solved / p.runs), title)

@@ -36,6 +36,10 @@ def _check(peer: Peer, path: Path, common: Run, goal_counts: list[int]) -> None:
         raise InvalidInputError(
             f"{peer.option}: {peer.name} solves only --finish goal with --following"
         )
+    if common.turn_duration:
+        raise InvalidInputError(
+            f"{peer.option}: {peer.name} knows no turns, so --turn-duration must be 0"
+        )
     if common.max_gap:
         raise InvalidInputError(f"{peer.option}: {peer.name} is exact, so --max-gap must be 0")
     if peer.one_goal_only and goal_counts != [1]:

@@ -36,6 +36,10 @@ Following = Annotated[
         help="With --scen: may a robot enter a cell as another leaves it? By default it may.",
     ),
 ]
+TurnDuration = Annotated[
+    Optional[float],
+    typer.Option(metavar="S", help="With --scen: seconds for a quarter turn, 0 by default."),
+]
 TimeLimit = Annotated[float, typer.Option(metavar="S", help="Seconds for one search.")]
 MemoryLimit = Annotated[float, typer.Option(metavar="MB", help="Megabytes for one search.")]
 MaxGap = Annotated[
@@ -54,16 +58,23 @@ def read_problem(
     goals: int | None,
     finish: str | None,
     following: bool | None,
+    turn_duration: float | None = None,
 ) -> Problem:
     if path.lower().endswith(".map"):
         if scen is None or robots is None:
             raise InvalidInputError(f"{path}: a .map needs --scen and --robots")
         goals, finish = 1 if goals is None else goals, "goal" if finish is None else finish
         with reading(path, scen):
-            return scenario_problem(path, scen, robots, goals, finish, following is not False)
+            return scenario_problem(
+                path, scen, robots, goals, finish, following is not False, turn_duration or 0.0
+            )
     if any(option is not None for option in (scen, robots, goals, finish, following)):
         raise InvalidInputError(
             f"{path}: --scen, --robots, --goals, --finish and --following are for a .map only"
+        )
+    if turn_duration is not None:
+        raise InvalidInputError(
+            f"{path}: --turn-duration is for a .map only; give a problem file the key turn_duration"
         )
     with reading(path):
         return load_problem(path)

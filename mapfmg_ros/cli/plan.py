@@ -45,6 +45,7 @@ def plan(
     goals: options.Goals = None,
     finish: options.Finish = None,
     following: options.Following = None,
+    turn_duration: options.TurnDuration = None,
 ) -> None:
     """Plan collision-free paths through every robot's goals.
 
@@ -56,7 +57,9 @@ def plan(
     if schedule is not None:
         options.check_output(schedule, {"problem": problem, "scenario": scen, "plan": output})
     try:
-        stated = options.read_problem(problem, scen, robots, goals, finish, following)
+        stated = options.read_problem(
+            problem, scen, robots, goals, finish, following, turn_duration
+        )
     except InvalidInputError as error:
         result = replace(failed_plan(Status.INVALID, error.failures), solver=solver)
     else:

@@ -20,12 +20,13 @@ def validate(
     goals: options.Goals = None,
     finish: options.Finish = None,
     following: options.Following = None,
+    turn_duration: options.TurnDuration = None,
 ) -> None:
     """Check that a plan obeys every rule of a problem.
 
     Exits with 0 when it does, 1 when it does not, and 2 for invalid input.
     """
-    stated = options.read_problem(problem, scen, robots, goals, finish, following)
+    stated = options.read_problem(problem, scen, robots, goals, finish, following, turn_duration)
     with reading(plan):
         result = load_plan(plan)
     with heartbeat(lambda: "still checking the plan"):

@@ -2,21 +2,24 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..maps.roadmap import RoadmapOptions, build_roadmap
+from ..model.compass import COMPASS
 from ..model.errors import InvalidInputError
 from ..model.graph import Graph, GridGraph
 from ..model.limits import MAX_BLOCKED, MAX_GOALS, MAX_ROBOTS
 from ..model.problem import Problem
 from ..model.task import FINISH_RULES, Goal, Place, Task
 from . import movingai
-from .document import load_document
+from .document import load_document, parse_number
 from .fields import Fields, as_flag, as_list, as_number, as_pair, as_text, as_whole, brief, suggest
 from .files import PathLike, find_beside, within
 from .lmrp import is_lmrp, lmrp_problem
 from .nav2_map import read_nav2_map
+from .route_graph_file import read_route_graph
 
 _ROADMAP_KEYS = {
     "robot_radius": as_number,
@@ -26,8 +29,10 @@ _ROADMAP_KEYS = {
     "allow_unknown": as_flag,
     "occupied_threshold": as_whole,
 }
-_PROBLEM_KEYS = ("map", "grid", "robots", "keepout", "blocked", "step_duration", *_ROADMAP_KEYS)
-_ROBOT_KEYS = ("name", "start", "goals", "dwell", "ordered", "finish")
+_FILE_KEYS = ("keepout", "route_graph")
+_MOTION_KEYS = ("step_duration", "turn_duration", "one_way")
+_PROBLEM_KEYS = ("map", "grid", "robots", "blocked", *_FILE_KEYS, *_MOTION_KEYS, *_ROADMAP_KEYS)
+_ROBOT_KEYS = ("name", "start", "goals", "dwell", "ordered", "finish", "heading")
 _GOAL_KEYS = ("at", "stage", "dwell", "label")
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
 _LONGEST = {"robots": MAX_ROBOTS, "agents": MAX_ROBOTS, "goals": MAX_GOALS, "blocked": MAX_BLOCKED}
@@ -59,6 +64,8 @@ def problem_from_dict(data: Mapping[str, Any], base_dir: PathLike = ".") -> Prob
         following=fields.optional("following", as_flag, None),
         step_duration=float(fields.optional("step_duration", as_number, 1.0)),
         blocked=fields.optional("blocked", _points, ()),
+        turn_duration=float(fields.optional("turn_duration", as_number, 0.0)),
+        one_way=fields.optional("one_way", _one_way, ()),
     )
 
 
@@ -72,8 +79,12 @@ def load_map(
     allow_unknown: bool = False,
     occupied_threshold: int = 65,
     keepout: PathLike | None = None,
+    route_graph: PathLike | None = None,
 ) -> Graph:
-    """A MovingAI `.map` as a grid, or a Nav2 map's YAML file as a roadmap in metres."""
+    """A MovingAI `.map` as a grid, or a Nav2 map's YAML file as a roadmap in metres.
+
+    With `route_graph`, a Nav2 route graph's GeoJSON file, robots keep to its lanes.
+    """
     is_unstated = robot_radius is _NO_RADIUS
     radius = 0.0 if is_unstated else robot_radius
     options = RoadmapOptions(
@@ -83,8 +94,10 @@ def load_map(
     if suffix in _IMAGE_SUFFIXES:
         raise InvalidInputError(f"{path}: is an image; name the map's YAML file instead")
     if suffix == ".map":
-        _check_fits_grid(options, keepout is not None)
+        _check_fits_grid(options, keepout, route_graph)
         return movingai.read_map(path, radius)
+    if route_graph is not None:
+        options = replace(options, route_graph=read_route_graph(route_graph))
     mask = None if keepout is None else read_nav2_map(keepout)
     roadmap = build_roadmap(read_nav2_map(path), options, mask)
     if is_unstated:
@@ -102,12 +115,15 @@ def _graph(fields: Fields, folder: Path) -> Graph:
     settings: dict[str, Any] = {
         key: fields.required(key, kind) for key, kind in _ROADMAP_KEYS.items() if key in fields
     }
-    keepout = fields.optional("keepout", lambda name: find_beside(as_text(name), folder), None)
+    keepout, route_graph = (
+        fields.optional(key, lambda name: find_beside(as_text(name), folder), None)
+        for key in _FILE_KEYS
+    )
     if "map" in fields:
         path = find_beside(fields.required("map", as_text), folder)
-        return load_map(path, keepout=keepout, **settings)
+        return load_map(path, keepout=keepout, route_graph=route_graph, **settings)
     options = RoadmapOptions(**settings)
-    _check_fits_grid(options, keepout is not None)
+    _check_fits_grid(options, keepout, route_graph)
     rows = fields.required("grid", _rows)
     try:
         return GridGraph.from_rows(rows, options.robot_radius)
@@ -115,8 +131,12 @@ def _graph(fields: Fields, folder: Path) -> Graph:
         raise fields.fault("grid", str(error)) from None
 
 
-def _check_fits_grid(options: RoadmapOptions, has_keepout: bool) -> None:
-    if has_keepout:
+def _check_fits_grid(
+    options: RoadmapOptions, keepout: PathLike | None, route_graph: PathLike | None
+) -> None:
+    if route_graph is not None:
+        raise InvalidInputError("route_graph needs a Nav2 map; on a grid, give lanes as one_way")
+    if keepout is not None:
         raise InvalidInputError("keepout needs a Nav2 map; on a grid, list the cells as blocked")
     if options.cell_size is None and options.robot_radius > 0.5:
         raise InvalidInputError(
@@ -132,6 +152,20 @@ def _rows(value: Any) -> list[str]:
 
 def _points(value: Any) -> tuple[Place, ...]:
     return tuple(as_pair(point) for point in as_list(value))
+
+
+def _one_way(value: Any) -> tuple[tuple[Place, Place], ...]:
+    pairs: list[tuple[Place, Place]] = []
+    for number, pair in enumerate(as_list(value)):
+        try:
+            first, second = _points(pair)
+        except ValueError:
+            raise InvalidInputError(
+                f"is a list such as [[[0, 0], [1, 0]]], so pair {number} must be two cells, "
+                f"not {brief(pair)}"
+            ) from None
+        pairs.append((first, second))
+    return tuple(pairs)
 
 
 def _tasks(value: Any) -> tuple[Task, ...]:
@@ -151,6 +185,7 @@ def _task(data: Any, number: int) -> Task:
         dwell=fields.optional("dwell", as_number, 0.0),
         ordered=fields.optional("ordered", as_flag, False),
         finish=fields.optional("finish", _finish, "anywhere"),
+        heading=fields.optional("heading", _heading, None),
     )
 
 
@@ -176,6 +211,15 @@ def _goal(fields: Fields) -> Goal:
         dwell=fields.optional("dwell", as_number, None),
         label=fields.optional("label", as_text, ""),
     )
+
+
+def _heading(value: Any) -> float | str:
+    if not isinstance(value, str) or parse_number(value) is not None:
+        return as_number(value)
+    if (name := value.strip().lower()) not in COMPASS:
+        choices = (*COMPASS, "a number of radians")
+        raise InvalidInputError(f"cannot be {brief(value)}; {suggest(name, choices)}")
+    return name
 
 
 def _finish(value: Any) -> Place:

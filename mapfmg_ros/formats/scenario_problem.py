@@ -19,6 +19,7 @@ def scenario_problem(
     goals: int = 1,
     finish: str = "goal",
     following: bool = True,
+    turn_duration: float = 0.0,
 ) -> Problem:
     """Robot i starts as row i does. It takes that row's goal, or several from the whole file."""
     if finish not in FINISH_RULES:
@@ -35,7 +36,7 @@ def scenario_problem(
         )
         for i, row in enumerate(rows[:robots])
     ]
-    return Problem(graph, tasks, following=following)
+    return Problem(graph, tasks, following=following, turn_duration=turn_duration)
 
 
 def _number(scenario_file: PathLike) -> int:

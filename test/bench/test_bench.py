@@ -126,6 +126,19 @@ def test_a_scenario_is_planned_and_validated(folder):
     assert "'best'" in mapfmg("plan", grid, *scenario, "--sat-backend", "best").stderr
 
 
+def test_turn_duration_reaches_plan_validate_and_bench(folder):
+    scenario = ["--scen", folder / "scen" / "open-random-1.scen", "--robots", 1]
+    scenario += ["--finish", "start"]
+    grid, plan, turns = folder / "open.map", folder / "plan.json", ["--turn-duration", 1.5]
+    assert "optimal: cost 9" in mapfmg("plan", grid, *scenario, *turns, "--output", plan).stdout
+    assert mapfmg("validate", grid, plan, *scenario, *turns).returncode == 0
+    assert "too soon" in mapfmg("validate", grid, plan, *scenario, "--turn-duration", 2).stdout
+    assert "the key turn_duration" in mapfmg("plan", folder / "problem.yaml", *turns).stderr
+    assert measure(Collection(folder), replace(RUN, finish="start", turn_duration=1.5)).cost == 18
+    assert "--turn-duration must be" in mapfmg("bench", folder, "--turn-duration", -1).stderr
+    assert "knows no turns" in mapfmg("bench", folder, *turns, "--mgcbs", sys.executable).stderr
+
+
 def test_max_gap_is_a_setting_that_reaches_the_solver(folder):
     def spy(problem, *_, max_gap, **__):
         return replace(solve(problem), message=str(max_gap))

@@ -1,11 +1,15 @@
 """Users' text stays text in what `bench` writes."""
 
 import csv
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from mapfmg_ros.bench.protocol import Result, Run
 from mapfmg_ros.bench.results import ResultsFile
+
+VERSION_1 = Path(__file__).parents[1] / "data" / "version_1"
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-a", "@SUM(A1)", "'=1", "''-", "'a", "a=1"])
@@ -35,3 +39,15 @@ def test_no_cell_is_a_formula_and_each_reads_back(tmp_path, text):
 def test_a_name_with_dollars_is_plotted():
     plots = pytest.importorskip("mapfmg_ros.report.plots")
     assert plots.success_plot({r"$\nothing$": {"hcbs": [(1, 100)]}}, "").startswith(b"\x89PNG")
+
+
+def test_a_file_without_turn_duration_gains_the_column_when_it_needs_it(tmp_path):
+    path = tmp_path / "results.csv"
+    path.write_bytes(before := (VERSION_1 / "results.csv").read_bytes())
+    file = ResultsFile(path)
+    run = next(iter(file.results))
+    file.add(replace(run, seed=99), Result(status="crashed", message='=a, "b"'))
+    assert path.read_bytes().startswith(before)
+    file.add(replace(run, turn_duration=1.5), Result(status="timeout"))
+    assert ResultsFile(path).results == file.results
+    assert [each.turn_duration for each in file.results][-3:] == [0, 0, 1.5]
