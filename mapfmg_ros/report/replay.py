@@ -1,97 +1,59 @@
-"""A replay: one HTML page that holds its own data, style and code."""
+"""One HTML page that holds its own data, style and code: a replay, or a map to edit."""
 
-import base64
-import io
 import json
 import re
-import zlib
-from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from PIL import Image
-
-from ..formats.document import load_json
 from ..formats.files import PathLike, within, write_whole
-from ..formats.plan_file import load_plan
-from ..formats.problem_file import load_problem
-from ..formats.run_reader import run_from_dict
-from ..maps.occupancy import Points
-from ..model.errors import InvalidInputError
-from .scene import Scene, plan_scene, problem_scene, run_scene
+from .map_scene import MapInputs
+from .packing import coloured, packed_angles, packed_points
+from .scene import Scene
+from .sources import read_scene
 
-_SCRIPTS = ("scene.js", "view.js", "painter.js", "panel.js", "player.js")
-_STEPS_A_RADIUS = 256  # positions are rounded to these
-_WALL, _UNKNOWN, _FLOOR = (168, 179, 196), (226, 230, 237), (255, 255, 255)
+# Each script declares names for those after it, and none does anything until it is called.
+_STAGE = ("text", "scene", "view", "ruler", "stage", "shapes", "floor")
+_PLAYER = (*_STAGE, "painter", "panel", "player")
+_EDITOR = (*_STAGE, "locations", "checker", "editor_painter", "editor_panel", "editor")
 
 
 def write_replay(
-    source_json_path: PathLike, html_path: PathLike, problem_path: PathLike | None = None
+    source_json_path: PathLike,
+    html_path: PathLike,
+    problem_path: PathLike | None = None,
+    inputs: MapInputs | None = None,
 ) -> None:
-    """Render a run, a plan or a problem file. A plan's problem gives it its map."""
-    scene = _read_scene(source_json_path, problem_path)
+    """Render a run, a plan, a problem, a map, a locations file or a route graph.
+
+    A plan's problem gives it its map. `inputs` go with the last three.
+    """
+    scene = read_scene(source_json_path, problem_path, inputs or MapInputs())
     with within(source_json_path):
         page = _page(scene, Path(source_json_path).name)
     write_whole(html_path, page)
 
 
-def _read_scene(source: PathLike, problem: PathLike | None) -> Scene:
-    with within(source):
-        data = {} if Path(source).suffix.lower() in (".yaml", ".yml") else load_json(source)
-        if not isinstance(data, Mapping):
-            raise InvalidInputError("is not a run, a plan or a problem")
-    if "status" in data:
-        plan, stated = load_plan(source), None if problem is None else load_problem(problem)
-        with within(source):
-            return plan_scene(plan, stated)
-    if problem is not None:
-        raise InvalidInputError(f"{source}: is not a plan, so it takes no --problem")
-    if "version" in data or "orders_completed" in data:
-        with within(source):
-            return run_scene(run_from_dict(data))
-    return problem_scene(load_problem(source))
-
-
 def _page(scene: Scene, title: str) -> str:
-    def asset(name: str) -> str:
-        return (files(__package__) / "page" / name).read_text("utf-8")
-
+    is_map = scene.kind == "map"
+    scripts = [_asset(f"{name}.js") for name in (_EDITOR if is_map else _PLAYER)]
+    start = f"await new {'Editor' if is_map else 'Player'}(await loadScene()).start();\n"
     data = vars(scene) | {
         "title": title,
         "stops": [vars(stop) for stop in scene.stops],
-        "traces": _packed(scene.traces, scene.radius),
-        "roadmap": _packed(scene.roadmap, scene.radius),
-        "map": scene.map and scene.map | {"image": _coloured(scene.map["image"])},
+        "traces": packed_points(scene.traces, scene.radius),
+        "headings": packed_angles(scene.headings),
+        "roadmap": packed_points(scene.roadmap, scene.radius),
+        "map": scene.map and scene.map | {"image": coloured(scene.map["image"])},
     }
     parts = {
-        "style": asset("style.css"),
-        "script": "\n".join(map(asset, _SCRIPTS)),
+        "style": _asset("style.css") + (_asset("editor.css") if is_map else ""),
+        "controls": _asset("editor.html" if is_map else "replay.html"),
+        "script": "\n".join([*scripts, start]),
         # Without "<", no name can end the element that holds the data.
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
     }
-    return re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], asset("index.html"))
+    return re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], _asset("index.html"))
 
 
-def _packed(lines: Sequence[Points], radius: float) -> dict[str, Any]:
-    """Lists of points as deflated whole steps from each to the next, a tenth the size of JSON."""
-    points = np.concatenate([np.empty((0, 2)), *lines])
-    origin = points[0] if len(points) else np.zeros(2)
-    unit = max(radius / _STEPS_A_RADIUS, np.abs(points - origin).max(initial=0) / 2**29)
-    if not 0 < unit < np.inf:
-        raise InvalidInputError("its sizes are too extreme to draw")
-    steps = np.diff(np.rint((points - origin) / unit), axis=0, prepend=0).astype("<i4")
-    return {
-        "origin": origin.tolist(),
-        "unit": unit,
-        "lengths": [len(line) for line in lines],
-        "steps": base64.b64encode(zlib.compress(steps.tobytes())).decode(),
-    }
-
-
-def _coloured(png: str) -> str:
-    image = Image.open(io.BytesIO(base64.b64decode(png))).convert("L")
-    image.putpalette([*_WALL * 128, *_UNKNOWN * 100, *_FLOOR * 28])
-    image.save(result := io.BytesIO(), "PNG")
-    return base64.b64encode(result.getvalue()).decode()
+def _asset(name: str) -> str:
+    return (files(__package__) / "page" / name).read_text("utf-8")

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,17 +15,20 @@ from ..formats.run_file import compact_map
 from ..formats.run_reader import Run, as_trace
 from ..maps.occupancy import OCCUPIED, OccupancyMap, Points
 from ..maps.roadmap import Roadmap
-from ..model.components import components
+from ..model.compass import as_radians
 from ..model.errors import InvalidInputError
-from ..model.graph import GridGraph, as_point
+from ..model.graph import Angles, Graph, GridGraph, as_point
 from ..model.instance import resolve
+from ..model.one_way import with_one_way
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.task import Goal, Place
 from ..model.validator import validate
 from .figures import Figures, plan_figures, run_figures
+from .lines import graph_lines
 
 _DRAWN_RADIUS = 0.35  # of a cell, for robots that have none
+_JITTER = 0.1  # of a radius; a shorter move between two samples gives no direction
 
 
 @dataclass(frozen=True)
@@ -42,33 +46,44 @@ class Stop:
 
 @dataclass(frozen=True, kw_only=True)
 class Scene:
-    """Times are seconds. A trace has a point every `period`, and its robot stays on the last."""
+    """Times are seconds. A trace has a point every `period`, and its robot stays on the last.
+
+    A robot's `headings` are one for each point, or none. North is towards the top of the screen.
+    """
 
     kind: str
     names: Sequence[str]
     traces: Sequence[Points]
     stops: Sequence[Stop]
     radius: float
+    headings: Sequence[Angles] = ()
     period: float = 1.0
     y_down: bool = False
     figures: Figures = field(default_factory=list)
     message: str = ""
     map: dict[str, Any] | None = None
-    roadmap: Sequence[Points] = ()  # the ends of straight lines, by connected part
+    roadmap: Sequence[Points] = ()  # as `graph_lines` gives it
     stations: Sequence[dict[str, Any]] = ()
     parking: Sequence[Sequence[float]] = ()
     blocked: Sequence[Sequence[float]] = ()
     orders: int = 0
     completions: Sequence[float] = ()
+    editor: dict[str, Any] | None = None
 
 
 def run_scene(run: Run) -> Scene:
+    radius = run.robot_radius or _DRAWN_RADIUS
+    headings = [
+        _travel_headings(robot["trace"], _JITTER * radius, False) if yaws is None else yaws
+        for robot, yaws in ((robot, robot["yaws"]) for robot in run.robots)
+    ]
     return Scene(
         kind="run",
         names=[robot["name"] for robot in run.robots],
         traces=[robot["trace"] for robot in run.robots],
         stops=_run_stops(run),
-        radius=run.robot_radius or _DRAWN_RADIUS,
+        radius=radius,
+        headings=headings,
         period=run.sample_period,
         figures=run_figures(run.figures),
         map=run.map,
@@ -101,8 +116,10 @@ def problem_scene(problem: Problem) -> Scene:
         for robot, task in enumerate(problem.robots)
         for number, goal in enumerate(map(_as_goal, task.goals))
     ]
+    headings = [as_radians(task.heading) for task in problem.robots]
     scene = Scene(
         kind="problem",
+        headings=[np.array([] if heading is None else [heading]) for heading in headings],
         names=[task.name for task in problem.robots],
         traces=[as_trace([task.start]) for task in problem.robots],
         stops=stops,
@@ -152,6 +169,13 @@ def _paths_scene(plan: Plan) -> Scene:
                 label, done = visit.label or f"goal {visit.goal}", visit.step * plan.step_duration
                 stops.append(Stop(number, as_point(visit.at), label, done))
     firsts: list[Any] = [robot.path[0] for robot in plan.robots if robot.path]
+    y_down = all(isinstance(part, int) for place in firsts for part in place)  # a grid's cells
+    headings = [
+        np.array(robot.headings, dtype=np.float64)
+        if len(robot.headings) == len(trace)
+        else _travel_headings(trace, 0.0, y_down)
+        for robot, trace in zip(plan.robots, traces, strict=True)
+    ]
     return Scene(
         kind="plan",
         names=[robot.name for robot in plan.robots],
@@ -159,7 +183,8 @@ def _paths_scene(plan: Plan) -> Scene:
         stops=stops,
         radius=_DRAWN_RADIUS * _shortest_move(traces),
         period=plan.step_duration,
-        y_down=all(isinstance(part, int) for place in firsts for part in place),  # a grid's cells
+        y_down=y_down,
+        headings=headings,
         figures=plan_figures(plan),
     )
 
@@ -170,9 +195,26 @@ def _shortest_move(traces: Sequence[Points]) -> float:
     return float(least) if least < math.inf else 1.0
 
 
+def _travel_headings(trace: Points, least_move: float, y_down: bool) -> Angles:
+    """The direction of each point's latest move, or of the first. Empty if there is no move."""
+    x, y = np.diff(trace, axis=0).T
+    moves = np.flatnonzero(np.hypot(x, y) > least_move)
+    if len(moves) == 0:
+        return np.empty(0)
+    latest = moves[(np.searchsorted(moves, np.arange(len(trace))) - 1).clip(0)]
+    return np.asarray(np.arctan2(-y[latest] if y_down else y[latest], x[latest]))
+
+
 def _on_map(scene: Scene, problem: Problem) -> Scene:
-    graph = problem.graph
     scene = replace(scene, blocked=[as_point(place) for place in problem.blocked])
+    graph = problem.graph
+    with suppress(InvalidInputError):  # the scene's message names the pairs at fault
+        graph = with_one_way(graph, problem.one_way)
+    return on_graph(scene, graph.with_obstacles(problem.blocked)[0])
+
+
+def on_graph(scene: Scene, graph: Graph) -> Scene:
+    scene = replace(scene, roadmap=graph_lines(graph))
     if isinstance(graph, GridGraph):
         cells = ((graph.index < 0) * OCCUPIED).astype(np.int8)
         image = compact_map(OccupancyMap(cells, 1.0, (-0.5, -0.5, 0.0)))
@@ -183,25 +225,5 @@ def _on_map(scene: Scene, problem: Problem) -> Scene:
             map=compact_map(graph.grid, graph.options.occupied_threshold),
             y_down=False,
             radius=graph.robot_radius or _DRAWN_RADIUS * graph.cell_size,
-            roadmap=_lines(graph.without([at for at in problem.blocked if graph.holds(at)])),
         )
     return scene
-
-
-def _lines(roadmap: Roadmap) -> list[Points]:
-    """Edges joined into straight lines: the largest part's, and then those cut off from it."""
-    if roadmap.size == 0:
-        return []
-    edges, parts = roadmap.edges, components(roadmap.size, roadmap.edges)
-    pixels = roadmap.grid.to_pixels(roadmap.positions)
-    across = np.abs(pixels[edges[:, 0]] - pixels[edges[:, 1]]).argmax(axis=1) == 0
-    ends = []
-    for along in (edges[across], edges[~across]):
-        # Vertices are numbered row by row, so a line runs from its lowest to its highest.
-        line = components(roadmap.size, along)
-        first = np.unique(line, return_index=True)[1]
-        last = roadmap.size - 1 - np.unique(line[::-1], return_index=True)[1]
-        ends.append(np.stack([first, last], axis=1))
-    pairs = np.concatenate(ends)
-    is_main = parts[pairs[:, 0]] == np.bincount(parts).argmax()
-    return [roadmap.positions[pairs[chosen].ravel()] for chosen in (is_main, ~is_main)]

@@ -1,15 +1,6 @@
-// The words beside the map. All of them are set as text, never as markup.
+// The words beside the map.
 
 const LATEST_STOPS = 7;
-const byId = (id) => document.getElementById(id);
-
-function element(tag, text) {
-  return Object.assign(document.createElement(tag), { textContent: text });
-}
-
-function setText(id, text) {
-  if (byId(id).textContent !== text) byId(id).textContent = text;
-}
 
 function clockText(seconds) {
   const whole = Math.floor(seconds + 1e-6), two = (n) => String(n).padStart(2, "0");
@@ -23,14 +14,10 @@ class Panel {
     const count = scene.names.length;
     document.title = `${scene.title} · mapfmg replay`;
     setText("subtitle", `${scene.title} · ${count} robot${count === 1 ? "" : "s"}`);
-    setText("message", scene.message);
     setText("picks-label", scene.kind === "run" ? "Picks" : "Goals");
     for (const [label, value] of scene.figures) byId("figures").append(element("dt", label), element("dd", value));
     scene.names.forEach((name, robot) => byId("follow").add(new Option(name, robot)));
-    byId("message").hidden = !scene.message;
     byId("orders-row").hidden = scene.kind !== "run";
-    byId("roadmap-row").hidden = !scene.roadmap.length;
-    byId("roadmap").checked = scene.kind === "problem";
     byId("transport").hidden = scene.duration === 0;
     byId("scrub").max = scene.duration;
   }

@@ -1,4 +1,4 @@
-// The replay's data, and what it says about one instant.
+// The page's data, and what it says about one instant.
 
 // All are dark enough for a white number.
 const PALETTE = [
@@ -6,20 +6,32 @@ const PALETTE = [
   "#65a30d", "#1e3a8a", "#ea580c", "#0f766e", "#a21caf", "#92400e", "#475569",
 ];
 
-async function unpack({ origin, unit, lengths, steps }) {
-  const text = atob(steps), bytes = new Uint8Array(text.length);
+async function inflate(base64) {
+  const text = atob(base64), bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const moves = new Int32Array(await new Response(stream).arrayBuffer());
+  return new Response(stream).arrayBuffer();
+}
+
+// Lists of points, each as x, y, x, y and so on.
+async function unpack({ origin, unit, lengths, steps }) {
+  const moves = new Int32Array(await inflate(steps));
   const points = new Float64Array(moves.length), sums = [0, 0];
   for (let i = 0; i < moves.length; i++) points[i] = origin[i & 1] + unit * (sums[i & 1] += moves[i]);
   let end = 0;
   return lengths.map((length) => points.subarray(end, (end += 2 * length)));
 }
 
+async function unpackAngles({ unit, lengths, steps }) {
+  const angles = Float32Array.from(new Uint8Array(await inflate(steps)), (step) => step * unit);
+  let end = 0;
+  return lengths.map((length) => angles.subarray(end, (end += length)));
+}
+
 async function loadScene() {
   const scene = JSON.parse(document.getElementById("data").textContent);
   [scene.traces, scene.roadmap] = await Promise.all([scene.traces, scene.roadmap].map(unpack));
+  scene.headings = await unpackAngles(scene.headings);
   if (scene.map) {
     const image = new Image();
     await new Promise((resolve, reject) => {
@@ -52,6 +64,18 @@ function positionAt(scene, robot, time) {
   const sample = Math.max(0, Math.min(time / scene.period, last));
   const from = 2 * Math.floor(sample), to = 2 * Math.ceil(sample), part = sample % 1;
   return [0, 1].map((axis) => trace[from + axis] + part * (trace[to + axis] - trace[from + axis]));
+}
+
+// Radians anticlockwise from the right of the screen, or null if the robot's heading is not known.
+function headingAt(scene, robot, time) {
+  const headings = scene.headings[robot], trace = scene.traces[robot];
+  if (!headings?.length) return null;
+  const sample = Math.max(0, Math.min(time / scene.period, headings.length - 1));
+  const from = Math.floor(sample), to = Math.ceil(sample), turn = headings[to] - headings[from];
+  const moves = trace[2 * from] !== trace[2 * to] || trace[2 * from + 1] !== trace[2 * to + 1];
+  // A plan's robot drives forwards, so a turn that takes no step of its own comes first.
+  const part = Math.min((sample % 1) * (moves && scene.kind === "plan" ? 5 : 1), 1);
+  return headings[from] + part * Math.atan2(Math.sin(turn), Math.cos(turn));
 }
 
 // How many of some sorted times have come.
@@ -88,9 +112,11 @@ function boundsOf(scene) {
     }
   }
   const room = 1.4 * scene.radius;
-  for (const trace of scene.traces) {
+  for (const trace of [...scene.traces, ...(scene.map ? [] : scene.roadmap)]) {
     for (let i = 0; i < trace.length; i += 2) add(trace[i], trace[i + 1], room);
   }
   for (const stop of scene.stops) add(...stop.at, room);
+  // On a map, one mistyped place must not shrink all else to a dot.
+  for (const place of scene.map ? [] : scene.editor?.places ?? []) add(...place.at, 4 * room);
   return Number.isFinite(box[0]) ? box : [0, 0, 1, 1];
 }

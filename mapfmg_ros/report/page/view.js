@@ -31,6 +31,10 @@ class View {
     return [this.width / 2 + (x - this.x) * this.scale, this.height / 2 + this.up * (y - this.y) * this.scale];
   }
 
+  toWorld(x, y) {
+    return [this.x + (x - this.width / 2) / this.scale, this.y + (this.up * (y - this.height / 2)) / this.scale];
+  }
+
   pan(right, down) {
     this.x -= right / this.scale;
     this.y -= (this.up * down) / this.scale;
@@ -47,6 +51,16 @@ class View {
 
   closeIn() {
     this.zoom(Math.max(1, FOLLOWED_RADIUS / this.radius / this.scale));
+  }
+
+  // The index of the nearest point that a press at (x, y) on the screen touches, or -1.
+  hit(points, x, y) {
+    let found = -1, nearest = Math.max(this.radius * this.scale, 10);
+    points.forEach((point, index) => {
+      const [u, v] = this.toScreen(...point), distance = Math.hypot(u - x, v - y);
+      if (distance < nearest) [found, nearest] = [index, distance];
+    });
+    return found;
   }
 
   shows([x, y], room) {
