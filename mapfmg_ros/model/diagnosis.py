@@ -58,7 +58,10 @@ def _points_of_no_return(graph: Graph, task: Task, start: int) -> Iterator[Failu
     vertices = [open_candidates(graph, goal.at)[0][0] for goal in goals]
     titles = [goal_title(index, goal.label, goal.at) for index, goal in enumerate(goals)]
     failure = Failure(FailureCode.UNREACHABLE, robot=task.name)
-    for first, second in combinations(sorted(range(len(goals)), key=stages.__getitem__), 2):
+    # One goal speaks for all of its stage that it can reach and be reached from.
+    kinds = zip(stages, graph.strong_components[vertices].tolist(), strict=True)
+    speakers = {kind: index for index, kind in reversed(list(enumerate(kinds)))}.values()
+    for first, second in combinations(sorted(speakers, key=lambda i: (stages[i], i)), 2):
         if graph.joins(vertices[first], vertices[second]):
             continue
         if stages[first] < stages[second]:

@@ -72,3 +72,13 @@ def test_robots_that_can_be_parted_are_not_blamed(room, spots):
     tasks = [Task(n, (0.5 + i, 0.5), finish=at) for i, (n, at) in enumerate(finishes.items())]
     (failure,) = solve(Problem(room, tasks)).failures
     assert (failure.robot, failure.other_robots) == ("c", ("d",))
+
+
+def test_a_finish_moves_only_to_where_one_way_edges_lead(room, spots):
+    middle, near, far = spots
+    tasks = [Task("a", (0.5, 0.5), finish=far), Task("b", (4, 4), finish=near)]
+    ((usual,), _) = (job.ends for job in resolve(Problem(room, tasks)).jobs)
+    edges = np.where(room.edges[:, 1:] == usual, room.edges[:, ::-1], room.edges)
+    no_way_in = room.with_edges(edges, edges[:, 0] == usual)
+    a, b = resolve(Problem(no_way_in, tasks)).jobs
+    assert a.ends[0] not in (usual, middle) and b.ends == (middle,)
