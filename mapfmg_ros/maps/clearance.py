@@ -7,8 +7,10 @@ import math
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
+from .nearby import ranges
 from .obstacles import Mask
 from .occupancy import OccupancyMap, Points
 
@@ -17,6 +19,8 @@ Lengths = NDArray[np.float64]
 # Metres. Above the rounding of vertex positions, and the roadmap keeps twice this.
 MARGIN = 2e-6
 _LONGEST_PIECE = 128  # pixels; keeps a long diagonal's bounding box small
+_PIXELS_AT_ONCE = 1 << 21
+_HALF_DIAGONAL = 0.7072
 
 
 def path_clears_mask(
@@ -28,7 +32,7 @@ def path_clears_mask(
         return False
     pixels = grid.to_pixels(world)
     radius = (robot_radius + MARGIN) / grid.resolution
-    if ((pixels < radius) | (pixels > (grid.width - radius, grid.height - radius))).any():
+    if not _within_border(blocked, pixels, radius).all():
         return False
     corners = _corners(pixels)
     return all(segment_is_clear(blocked, start, end, radius) for start, end in pairwise(corners))
@@ -48,14 +52,42 @@ def segment_is_clear(blocked: Mask, start: Points, end: Points, radius: float) -
     if not np.count_nonzero(window):
         return True
     centres = np.argwhere(window)[:, ::-1] + (left + 0.5, bottom + 0.5)
-    return not _touches_squares(centres - start, end - start, radius)
+    return not len(_touched_squares(centres - start, (end - start)[None], radius))
+
+
+def segments_are_clear(blocked: Mask, starts: Points, ends: Points, radius: float) -> Mask:
+    """As `segment_is_clear` for many at once. The map's border counts too."""
+    clear = _within_border(blocked, starts, radius) & _within_border(blocked, ends, radius)
+    counts = np.where(clear, np.abs(ends - starts).max(axis=1) // _LONGEST_PIECE + 1, 0)
+    owners, ranks = ranges(np.zeros(len(counts), dtype=np.intp), counts.astype(np.intp))
+    steps = (ends - starts)[owners] / counts[owners, None]
+    tails = starts[owners] + ranks[:, None] * steps
+    lows = np.floor(np.minimum(tails, tails + steps) - radius).astype(np.intp)
+    sizes = np.ceil(np.maximum(tails, tails + steps) + radius).astype(np.intp) - lows
+    # Pieces whose windows round up to the same size are looked at together.
+    sizes = np.minimum(-(-sizes // 4) * 4, blocked.shape[::-1])
+    lows = np.minimum(lows, blocked.shape[::-1] - sizes).clip(0)
+    kinds = sizes[:, 0] * (blocked.shape[0] + 1) + sizes[:, 1]
+    for kind in sorted(set(kinds.tolist())):
+        width, height = divmod(kind, blocked.shape[0] + 1)
+        windows = sliding_window_view(blocked, (height, width))
+        alike = np.flatnonzero(kinds == kind)
+        for pieces in np.array_split(alike, len(alike) * width * height // _PIXELS_AT_ONCE + 1):
+            hits = np.flatnonzero(windows[lows[pieces, 1], lows[pieces, 0]])
+            which = pieces[hits // (width * height)]
+            centres = np.stack([hits % width, hits // width % height], axis=1) + 0.5
+            centres += lows.take(which, axis=0) - tails.take(which, axis=0)
+            touched = _touched_squares(centres, steps.take(which, axis=0), radius)
+            clear[owners[which[touched]]] = False
+    return clear
 
 
 def distances_to_segments(points: Points, steps: Points) -> Lengths:
     """From points to segments that run from (0, 0) to `steps`. The two broadcast."""
-    squares = np.maximum((steps * steps).sum(axis=-1), 1e-30)
-    shares = ((points * steps).sum(axis=-1) / squares).clip(0, 1)
-    distances: Lengths = np.linalg.norm(points - shares[..., None] * steps, axis=-1)
+    x, y, dx, dy = points[..., 0], points[..., 1], steps[..., 0], steps[..., 1]
+    shares = (x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-30)
+    shares = np.minimum(np.maximum(shares, 0), 1)
+    distances: Lengths = np.sqrt((x - shares * dx) ** 2 + (y - shares * dy) ** 2)
     return distances
 
 
@@ -98,15 +130,24 @@ def _corners(points: Points) -> Points:
     return np.concatenate([moved[:1], moved[1:-1][turns], moved[-1:]])
 
 
-def _touches_squares(centres: Points, step: Points, radius: float) -> bool:
-    """Whether a disc moving from (0, 0) to `step` meets a unit square around any centre."""
-    beside = np.abs(centres @ (step[1], -step[0])) <= np.abs(step).sum() / 2
-    if (beside & (np.abs(centres - step / 2) <= (np.abs(step) + 1) / 2).all(axis=1)).any():
-        return True
+def _within_border(blocked: Mask, points: Points, radius: float) -> Mask:
+    inside = (points >= radius) & (points <= np.array(blocked.shape[::-1]) - radius)
+    return np.asarray(inside.all(axis=1))
+
+
+def _touched_squares(centres: Points, steps: Points, radius: float) -> NDArray[np.intp]:
+    """Which unit squares a disc meets as it moves from (0, 0) by one step, or by one for each."""
+    near = np.flatnonzero(distances_to_segments(centres, steps) < radius + _HALF_DIAGONAL)
+    if not len(near):
+        return near
+    centres, steps = centres[near], steps if len(steps) == 1 else steps[near]
+    sides = centres[:, 0] * steps[:, 1] - centres[:, 1] * steps[:, 0]
+    beside = np.abs(sides) <= np.abs(steps).sum(axis=1) / 2
+    crossed = beside & (np.abs(centres - steps / 2) <= (np.abs(steps) + 1) / 2).all(axis=1)
     # A segment and a square that do not cross are nearest at a tip or at a corner.
-    from_tips = np.maximum(np.abs([centres, centres - step]) - 0.5, 0)
+    from_tips = np.maximum(np.abs([centres, centres - steps]) - 0.5, 0)
     corners = centres[:, None] + [(-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5)]
-    return bool(
-        np.linalg.norm(from_tips, axis=-1).min() < radius
-        or distances_to_segments(corners, step).min() < radius
-    )
+    at_tip = np.hypot(from_tips[..., 0], from_tips[..., 1]).min(axis=0) < radius
+    at_corner = distances_to_segments(corners, steps[:, None]).min(axis=1) < radius
+    touched: NDArray[np.intp] = near[crossed | at_tip | at_corner]
+    return touched

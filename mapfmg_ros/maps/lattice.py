@@ -22,7 +22,7 @@ _BOOST = 3.0
 
 
 @dataclass(frozen=True)
-class Layout:
+class Lattice:
     """`index[row, column]` is the vertex at (`xs[column]`, `ys[row]`), or -1."""
 
     xs: Lengths
@@ -32,7 +32,7 @@ class Layout:
     size: int
 
 
-def lay_out(blocked: Mask, radius: float, cell: float) -> Layout:
+def lay_out(blocked: Mask, radius: float, cell: float) -> Lattice:
     """The lattice for a disc, with lines at least `cell` apart.
 
     Doors compete for lines. One whose loss cuts a room off gets more votes in another round.
@@ -84,7 +84,7 @@ def _lost_doors(
     return [int(missed[door]) for door in suspects if joins_rooms(door)]
 
 
-def _connect(columns: LineChooser, rows: LineChooser, radius: float) -> Layout:
+def _connect(columns: LineChooser, rows: LineChooser, radius: float) -> Lattice:
     xs, ys = columns.choose(), rows.choose()
     across = _runs_at_crossings(columns.blocked, ys, xs, radius)
     upward = _runs_at_crossings(rows.blocked, xs, ys, radius).T
@@ -95,7 +95,7 @@ def _connect(columns: LineChooser, rows: LineChooser, radius: float) -> Layout:
     index = np.full(clear.shape, -1, dtype=np.int32)
     index[clear] = np.arange(size)
     edges = np.concatenate([_edges_along(index, across), _edges_along(index.T, upward.T)])
-    return Layout(xs, ys, index, edges, size)
+    return Lattice(xs, ys, index, edges, size)
 
 
 def _runs_at_crossings(

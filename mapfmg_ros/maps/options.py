@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..model.errors import InvalidInputError
 from ..model.graph import is_number
+from .route_graph import RouteGraph
 
 _POINT_ROBOT_CELL = 0.25  # metres
 _MAX_LENGTH = 1e4  # metres
@@ -17,6 +18,7 @@ class RoadmapOptions:
     """Lengths are in metres, and None takes the default.
 
     Pixels of `occupied_threshold` or more block, and so do unknown ones unless `allow_unknown`.
+    With a `route_graph`, robots keep to its lanes.
     """
 
     robot_radius: float = 0.0
@@ -25,6 +27,7 @@ class RoadmapOptions:
     following: bool | None = None
     allow_unknown: bool = False
     occupied_threshold: int = 65
+    route_graph: RouteGraph | None = None
 
     def __post_init__(self) -> None:
         _check_length("robot_radius", self.robot_radius, 0.0)

@@ -1,7 +1,6 @@
-"""The 4-connected graph on which a disc can drive over a map, and how points snap to it."""
+"""The graph on which a disc can drive over a map, and how points snap to it."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -14,8 +13,11 @@ from ..model.errors import InvalidInputError
 from ..model.failure import Failure, FailureCode
 from ..model.graph import Graph, Vertices, as_point, as_points
 from ..model.task import Place
-from .clearance import MARGIN, Lengths, distances_to_segments, path_clears_mask, segment_is_clear
+from .clearance import MARGIN, distances_to_segments, path_clears_mask, segment_is_clear
+from .guarantees import find_faults, tight_corners
 from .lattice import lay_out
+from .layout import Layout
+from .nearby import PointIndex
 from .obstacles import Mask, blocked_pixels
 from .occupancy import OccupancyMap, Points
 from .options import RoadmapOptions
@@ -33,23 +35,34 @@ _Pair = tuple[float, float]
 
 
 class Roadmap(Graph):
-    """Crossings of lines that run with the map's axes, one to two `cell_size` apart.
+    """A layout on a map, less anything in it that would break a guarantee (see `guarantees`).
 
     A place is [x, y] in metres, and `positions` holds each vertex's.
     """
 
-    def __init__(self, grid: OccupancyMap, options: RoadmapOptions, blocked: Mask) -> None:
+    def __init__(
+        self, grid: OccupancyMap, options: RoadmapOptions, blocked: Mask, layout: Layout
+    ) -> None:
         self.grid, self.options, self._blocked = grid, options, blocked
         self.robot_radius = float(options.robot_radius)
         self.cell_size = options.cell_size_on(grid.resolution)
         self._radius = (self.robot_radius + 2 * MARGIN) / grid.resolution
-        self._layout = layout = lay_out(blocked, self._radius, self.cell_size / grid.resolution)
-        super().__init__(layout.size, layout.edges)
-        rows, columns = np.nonzero(layout.index >= 0)
-        self._pixels = np.stack([layout.xs[columns], layout.ys[rows]], axis=1)
-        self.positions: Points = grid.to_world(self._pixels).round(6) + 0.0  # no -0.0
-        self._xs: list[float] = layout.xs.tolist()
-        self._ys: list[float] = layout.ys.tolist()
+        layout = replace(layout, positions=layout.positions.round(6) + 0.0)  # no -0.0
+        if faults := find_faults(layout, grid, blocked, self.robot_radius, bool(options.following)):
+            layout = faults.removed_from(layout)
+        super().__init__(len(layout.positions), layout.edges, layout.one_way)
+        self._layout = layout
+        self.positions: Points = layout.positions
+        self._pixels = grid.to_pixels(self.positions)
+        longest = layout.longest_edges()
+        self._longest_edge = float(longest.max(initial=0))
+        self._tolerances = np.maximum(
+            longest if layout.spans is None else layout.spans, self.cell_size
+        )
+        if options.snap_tolerance is not None:
+            self._tolerances[:] = options.snap_tolerance
+        self._widest_tolerance = float(self._tolerances.max(initial=0))
+        self._index = PointIndex(self.positions, self.cell_size)
         self._table = PlaceTable(self.positions)
         self._snapped = _SnapMemory()
 
@@ -79,11 +92,11 @@ class Roadmap(Graph):
     def _snap(self, point: _Pair) -> list[tuple[int, float]]:
         pixel = self._on_map(point)
         self._check_free(pixel)
-        tolerance = self._tolerance_at(pixel)
-        reach = tolerance + _SAME_PLACE
-        near = self._around(pixel, reach)
+        near = self._index.around(*point, self._widest_tolerance + _SAME_PLACE)
         positions = self.positions.take(near, axis=0)
         distances = np.hypot(positions[:, 0] - point[0], positions[:, 1] - point[1])
+        within = distances <= self._tolerances[near] + _SAME_PLACE
+        near, distances = near[within], distances[within]
         order = distances.argsort(kind="stable")[:_MAX_CANDIDATES]
         # Start inside the pixel, so that a point on a wall's face does not touch the wall.
         eye = np.array([part + (math.floor(part) + 0.5 - part) * 1e-3 for part in pixel])
@@ -92,10 +105,11 @@ class Roadmap(Graph):
             for vertex, distance in zip(
                 near[order].tolist(), distances[order].tolist(), strict=True
             )
-            if distance <= reach
-            and segment_is_clear(self._blocked, eye, self._pixels[vertex], _RAY)
+            if segment_is_clear(self._blocked, eye, self._pixels[vertex], _RAY)
         ]
         if not found:
+            given = self.options.snap_tolerance
+            tolerance = self.cell_size if given is None else given
             detail = (
                 f"within {tolerance:g} m (snap_tolerance) there is none, so it may be too near a "
                 f"wall, or in a gap too narrow for robot_radius {self.robot_radius:g} "
@@ -111,20 +125,21 @@ class Roadmap(Graph):
         if (known := self._table.vertices(places)) is not None:
             return known
         points = np.nan_to_num(as_points(places), nan=np.inf).clip(-1e12, 1e12)
-        if self.size == 0:
-            return np.full(len(points), -1, dtype=np.int32)
-        x, y = self.grid.to_pixels(points).T
-        found = self._layout.index[_nearest(self._layout.ys, y), _nearest(self._layout.xs, x)]
-        exact = (np.abs(self.positions[found] - points) <= _SAME_PLACE).all(axis=1)
-        return np.where(exact, found, -1).astype(np.int32)
+        found = np.full(len(points), -1, dtype=np.int32)
+        for rows, vertices in self._index.in_boxes(points - _SAME_PLACE, points + _SAME_PLACE):
+            exact = (np.abs(self.positions[vertices] - points[rows]) <= _SAME_PLACE).all(axis=1)
+            found[rows[exact]] = vertices[exact]
+        return found
 
     def obstructed(self, place: Place) -> tuple[list[int], Vertices]:
         """What a robot cannot use while another of its size stands at this place."""
         if self.robot_radius == 0:
             return super().obstructed(place)
-        point = np.array(as_point(place))
+        x, y = as_point(place)
+        self._on_map((x, y))
+        point = np.array([x, y])
         reach = max(2 * self.robot_radius - MARGIN, MARGIN)
-        near = self._around(self._on_map(as_point(place)), reach + 2 * self.cell_size)
+        near = self._index.around(x, y, reach + self._longest_edge)
         closed = near[np.hypot(*(self.positions[near] - point).T) < reach]
         numbers = self._edges_from[near]
         edges = self._layout.edges[numbers[numbers >= 0]]
@@ -134,7 +149,12 @@ class Roadmap(Graph):
 
     def why_apart(self, first: int, second: int) -> str:
         if self._components[first] == self._components[second]:
-            return "blocked points close the way"
+            if self.components[first] != self.components[second]:
+                return "blocked points close the way"
+            blocked = " that blocked points leave open" if self.closed else ""
+            return f"the one-way lanes{blocked} do not lead there"
+        if self.options.route_graph is not None:
+            return "no open lane of the route graph leads there"
         ends = self._pixels[first], self._pixels[second]
         if not self._floor.joins(*ends):
             return ""
@@ -151,7 +171,16 @@ class Roadmap(Graph):
         following = super().following_rule(self.options.following if asked is None else asked)
         # The options refuse a cell on which discs would touch under this rule.
         replace(self.options, following=following, cell_size=self.cell_size)
+        if following and not self.options.following and not self._allows_following:
+            raise InvalidInputError(
+                "this roadmap's corners let robots collide with following: true; "
+                "load the map with following=True"
+            )
         return following
+
+    @cached_property
+    def _allows_following(self) -> bool:
+        return self.robot_radius == 0 or not len(tight_corners(self._layout, self.robot_radius))
 
     @cached_property
     def _components(self) -> NDArray[np.intp]:
@@ -204,24 +233,6 @@ class Roadmap(Graph):
             raise InvalidInputError(Failure(FailureCode.IN_UNKNOWN_SPACE))
         raise InvalidInputError(Failure(FailureCode.IN_KEEPOUT_ZONE))
 
-    def _tolerance_at(self, pixel: _Pair) -> float:
-        """By default one cell: the longer side of the one that holds this pixel."""
-        if self.options.snap_tolerance is not None:
-            return self.options.snap_tolerance
-        longest = self.cell_size
-        for lines, position in ((self._xs, pixel[0]), (self._ys, pixel[1])):
-            if 0 < (after := bisect_left(lines, position)) < len(lines):
-                longest = max(longest, (lines[after] - lines[after - 1]) * self.grid.resolution)
-        return longest
-
-    def _around(self, pixel: _Pair, metres: float) -> Vertices:
-        """The vertices in a square that reaches this far from a pixel."""
-        reach = metres / self.grid.resolution
-        left, right = (bisect_left(self._xs, pixel[0] + side) for side in (-reach, reach))
-        bottom, top = (bisect_left(self._ys, pixel[1] + side) for side in (-reach, reach))
-        window = self._layout.index[bottom:top, left:right]
-        return window[window >= 0]
-
 
 class _SnapMemory:
     """Fleets ask for the same points again and again. When full, it starts afresh."""
@@ -244,8 +255,15 @@ def build_roadmap(
     grid: OccupancyMap, options: RoadmapOptions, keepout: OccupancyMap | None = None
 ) -> Roadmap:
     """The roadmap on whose vertices and edges the whole disc clears every blocked pixel."""
-    return Roadmap(grid, options, blocked_pixels(grid, options, keepout))
+    blocked = blocked_pixels(grid, options, keepout)
+    if options.route_graph is not None:
+        from .route_graph_layout import lay_out_route_graph  # needs scipy, which is slow to import
 
-
-def _nearest(lines: Lengths, positions: Lengths) -> NDArray[np.intp]:
-    return np.searchsorted((lines[:-1] + lines[1:]) / 2, positions)
+        layout = lay_out_route_graph(options.route_graph, grid, blocked, options)
+        return Roadmap(grid, options, blocked, layout)
+    radius = (options.robot_radius + 2 * MARGIN) / grid.resolution
+    lattice = lay_out(blocked, radius, options.cell_size_on(grid.resolution) / grid.resolution)
+    rows, columns = np.nonzero(lattice.index >= 0)
+    positions = grid.to_world(np.stack([lattice.xs[columns], lattice.ys[rows]], axis=1))
+    layout = Layout(positions, lattice.edges, np.zeros(len(lattice.edges), dtype=bool))
+    return Roadmap(grid, options, blocked, layout)
