@@ -7,25 +7,70 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InvalidInputError
+from .failure import Failure, FailureCode
 from .graph import Vertices
 from .instance import Instance, Job, describe_goal, resolve
 from .plan import Plan, RobotPlan, Status
 from .problem import Problem
+from .saved_lattice import SavedLattice, may_be_on_saved_lattice
 from .text import show
 from .turn_faults import turn_faults
 
 _MOST_FAULTS = 20
+# What a place may fail with on one roadmap and not on another.
+_SNAPPING = (FailureCode.NO_VERTEX_NEARBY, FailureCode.ON_BLOCKED_POINT, FailureCode.SHARED_START)
 
 
 def validate(problem: Problem, plan: Plan) -> list[str]:
-    """What is wrong with a plan, up to 20 faults. An empty list means that it is valid."""
+    """What is wrong with a plan, up to 20 faults. An empty list means that it is valid.
+
+    A plan that an earlier release made on a map is checked on the lattice that its paths show.
+    """
     try:
         instance = resolve(problem)
     except InvalidInputError as error:
+        unsnapped = all(each.code in _SNAPPING for each in error.failures)
+        is_saved = unsnapped and may_be_on_saved_lattice(problem, plan)
+        if is_saved and not _saved_lattice_faults(problem, plan):
+            return []
         return [f"the problem is invalid: {each.message}" for each in error.failures[:_MOST_FAULTS]]
+    faults = _timing_faults(problem, plan) or find_faults(instance, plan)
+    if faults and may_be_on_saved_lattice(problem, plan):
+        on_lattice = _saved_lattice_faults(problem, plan)
+        if not on_lattice or any((instance.graph.vertices(r.path) < 0).any() for r in plan.robots):
+            return on_lattice
+    return faults
+
+
+def _timing_faults(problem: Problem, plan: Plan) -> list[str]:
     if plan.found and plan.step_duration != problem.step_duration:
         return [f"a step lasts {plan.step_duration:g} s, not {problem.step_duration:g} s"]
-    return find_faults(instance, plan)
+    return []
+
+
+def _saved_lattice_faults(problem: Problem, plan: Plan) -> list[str]:
+    if faults := _timing_faults(problem, plan):
+        return faults
+    try:
+        lattice = SavedLattice(problem.graph, plan.robots)
+    except InvalidInputError as error:
+        return [str(error)]
+
+    def faults_of(stated: Problem) -> list[str]:
+        try:
+            instance = resolve(stated)
+        except InvalidInputError as error:
+            return [_missed(each) for each in error.failures[:_MOST_FAULTS]]
+        return find_faults(instance, plan) or [*islice(lattice.shortfalls(instance), _MOST_FAULTS)]
+
+    restated = lattice.restate(problem)
+    faults = faults_of(restated)
+    return faults if faults and faults_of(lattice.break_ties(restated)) else []
+
+
+def _missed(failure: Failure) -> str:
+    role = failure.role if failure.goal is None else f"goal {failure.goal}"
+    return f"robot {failure.robot!r} has no place in the plan for its {role}, {show(failure.place)}"
 
 
 def find_faults(instance: Instance, plan: Plan) -> list[str]:
