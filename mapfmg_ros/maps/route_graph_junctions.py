@@ -43,7 +43,7 @@ class Junctions:
         self.points = _spread(drawn.landmarks(gap), spacing)
         while True:
             self._tree = KDTree(self.points)
-            self._junction_of: list[int] = self._tree.query(drawn.points)[1].tolist()
+            self._junction_of = [int(j) for j in np.ravel(self._tree.query(drawn.points)[1])]
             users, crowding = self._trace()
             unused = set(range(len(self.points))).difference(*users) if users else set()
             if not crowding and not unused:

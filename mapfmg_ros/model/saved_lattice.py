@@ -81,7 +81,9 @@ class SavedLattice:
                 for goal in stop.goals:
                     if self._falls_short(instance.graph, stop.vertex, job.goals[goal].at):
                         yield f"{describe_goal(job, goal)} is served from too far away"
-            if has_finish_place(task) and self._falls_short(instance.graph, *job.ends, task.finish):
+            if has_finish_place(task) and self._falls_short(
+                instance.graph, job.ends[0], task.finish
+            ):
                 yield f"robot {job.name!r} ends too far from its finish"
 
     def _falls_short(self, graph: Any, vertex: int, place: Any) -> bool:
