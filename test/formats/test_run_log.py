@@ -73,3 +73,13 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(ZeroDivisionError):
         record(10, path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_robot_keeps_its_last_yaw_until_it_gets_another(tmp_path):
+    log = RunLog(SITE, ["a", "b"])
+    log.sample(0, [(0, 0), (1, 1)], [0.5, -1])
+    log.sample(80, [(0, 0), (1, 1)])
+    log.sample(80.4, [(0, 0), (1, 1)], [float("nan"), 3])
+    save_run(log, tmp_path / "run.json")
+    robots = json.loads((tmp_path / "run.json").read_text())["robots"]
+    assert [robot["yaws"] for robot in robots] == [[0.5] * 202, [-1] * 201 + [3]]

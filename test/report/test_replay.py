@@ -1,13 +1,12 @@
 """The replay, in a real browser."""
 
-import io
 import json
-import os
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+from page_checks import pixels, spot, text
 from PIL import Image
 
 from mapfmg_ros.fleet.orders import Location, OrderState, OrderStatus
@@ -25,57 +24,9 @@ from mapfmg_ros.solvers.solve import solve
 EXAMPLES = Path(__file__).parents[2] / "examples"
 MARKUP = '</script><!-- <img src=x> <b>"Tür" &amp; {{data}}'
 FIRST_ROBOT, WALL = (0x25, 0x63, 0xEB), (168, 179, 196)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("no Chromium is installed")
-    driver = pytest.importorskip("playwright.sync_api", reason="no Chromium driver is installed")
-    with driver.sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=program, chromium_sandbox=os.geteuid() != 0
-        )
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    page, faults = browser.new_page(reduced_motion="reduce"), []
-    page.on("pageerror", faults.append)
-    page.on("console", faults.append)
-    page.on("request", lambda sent: sent.url.endswith("replay.html") or faults.append(sent))
-
-    def open_replay(source, problem=None):
-        write_replay(source, tmp_path / "replay.html", problem)
-        page.goto((tmp_path / "replay.html").as_uri())
-        page.wait_for_selector("#picks:not(:empty)")
-        return page
-
-    yield open_replay
-    page.close()
-    assert faults == []
-
-
-def settle(page):
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-
-
-def text(page, selector):
-    settle(page)
-    return page.text_content(selector)
-
-
-def pixels(page):
-    settle(page)
-    return np.array(Image.open(io.BytesIO(page.locator("#floor").screenshot())).convert("RGB"), int)
-
-
-def spot(page, colour):
-    """The middle of a colour on the canvas, in fractions from its top left, and its area."""
-    image = pixels(page)
-    rows, columns = np.nonzero((image == colour).all(axis=2))
-    return np.median(columns) / image.shape[1], np.median(rows) / image.shape[0], len(rows)
+INK = (0x17, 0x20, 0x33)
+OLD_PLAN = json.loads((EXAMPLES.parent / "test/data/version_1/plan.json").read_text())
+OLD_PLAN["step_duration"] = 1.0
 
 
 def make_run(path, robots=2, origin=(0, 0, 0)):
@@ -195,6 +146,7 @@ def test_the_roadmap_behind_a_narrow_door_is_red(show, tmp_path):
         ({"version": 2}, "version is 2"),
         ({"sample_period": 0}, "sample_period must be above 0"),
         ({"robots": [{"name": "a", "trace": [[1, 2], [3]]}]}, "robots item 0: trace must be"),
+        ({"robots": [{"name": "a", "trace": [[1, 2]], "yaws": []}]}, "robots item 0: yaws must"),
         ({"robots": []}, "visits name .* not among the robots"),
         ({"map": {"resolution": 1, "origin": [0, 0, 0], "image": "x"}}, "map image is not a PNG"),
     ],
@@ -203,3 +155,57 @@ def test_a_damaged_run_is_refused(run, tmp_path, change, message):
     run.write_text(json.dumps(json.loads(run.read_text()) | change))
     with pytest.raises(InvalidInputError, match=f"run.json: {message}"):
         write_replay(run, tmp_path / "replay.html")
+
+
+def facing(page):
+    """Degrees from the first robot's middle to its nose, the only dark thing beside it."""
+    image = pixels(page)
+    body = np.argwhere((image == FIRST_ROBOT).all(axis=2))
+    size = 2 * np.sqrt(len(body) / np.pi)
+    body = body[np.hypot(*(body - np.median(body, axis=0)).T) < size]  # without its picks
+    middle = (body.min(axis=0) + body.max(axis=0)) / 2
+    dark = np.argwhere((image == INK).all(axis=2)) - middle
+    down, right = dark[np.hypot(*dark.T) < size].mean(axis=0)
+    return np.degrees(np.arctan2(-down, right))
+
+
+def test_a_run_shows_its_yaws_or_else_the_direction_of_travel(show, run):
+    assert facing(show(run)) == pytest.approx(0, abs=10)
+    data = json.loads(run.read_text())
+    data["robots"][0]["yaws"] = [2.0] + [-2.0] * 40
+    run.write_text(json.dumps(data))
+    page = show(run)
+    assert facing(page) == pytest.approx(115, abs=10)
+    page.fill("#scrub", "0.1")  # the shorter way round is through west
+    assert facing(page) == pytest.approx(147, abs=10)
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+def test_a_plan_shows_its_headings_or_else_the_direction_of_travel(show, tmp_path, is_old):
+    (problem := tmp_path / "problem.yaml").write_text(
+        "grid: ['....', '....', '....', '....']\nturn_duration: 1\n"
+        "robots: [{name: a, start: [1, 2], heading: east, goals: [[1, 0]]}]"
+    )
+    robot = {"name": "a", "cost": 3, "path": [[1, 2], [1, 2], [1, 1], [1, 0]], "visits": []}
+    robot |= {} if is_old else {"headings": [0, 1.570796, 1.570796, 1.570796]}
+    (plan := tmp_path / "plan.json").write_text(json.dumps(OLD_PLAN | {"robots": [robot]}))
+    page = show(plan, problem)
+    assert facing(page) == pytest.approx(90 if is_old else 0, abs=10)
+    page.fill("#scrub", "1")
+    assert facing(page) == pytest.approx(90, abs=10)
+
+
+def test_a_plan_off_the_roadmap_still_renders_against_its_problem(show, tmp_path):
+    robot = {"name": "a", "cost": 1, "path": [[1.013, 0.81], [1.613, 0.81]], "visits": []}
+    (plan := tmp_path / "plan.json").write_text(json.dumps(OLD_PLAN | {"robots": [robot]}))
+    page = show(plan, EXAMPLES / "stockroom.yaml")
+    x, y, _ = spot(page, FIRST_ROBOT)
+    assert x < 0.2 < 0.7 < y
+    assert spot(page, WALL)[2] > 100
+
+
+def test_a_run_saved_by_the_first_release_plays(show):
+    page = show(Path(__file__).parents[1] / "data" / "version_1" / "run.json")
+    page.keyboard.press("End")
+    done, total = text(page, "#picks").split(" / ")
+    assert done == total != "0"

@@ -16,9 +16,18 @@ class Editor extends Stage {
   }
 
   draw() {
-    const { locations, selected } = this, faults = this.checker?.faults(locations.places) ?? new Map();
+    const { locations, selected } = this, faults = this.faults();
     this.painter.paint(locations.places, faults, selected, byId("roadmap").checked);
     this.panel.show(locations, faults, selected);
+  }
+
+  // The same Map until a place changes, so that panning over thousands of places stays smooth.
+  faults() {
+    const { places } = this.locations, text = JSON.stringify(places), { checker } = this;
+    if (this.checked?.text !== text || this.checked.places !== places || this.checked.checker !== checker) {
+      this.checked = { text, places, checker, faults: checker?.faults(places) ?? new Map() };
+    }
+    return this.checked.faults;
   }
 
   placeAt(x, y) {

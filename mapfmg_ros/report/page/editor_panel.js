@@ -21,8 +21,17 @@ class EditorPanel {
     setText("summary", faults.size ? `Robots cannot use ${counted(faults.size, "place")}.` : lacks);
     byId("undo").disabled = !locations.history.length;
     for (const key of ["pick_dwell", "station_dwell"]) this.field(key, locations.settings[key]);
-    this.list(locations, faults, selected);
+    if (faults !== this.faults || selected !== this.selected) this.list(locations, (this.faults = faults), selected);
     this.form(locations, faults.get(selected), selected);
+    if (selected !== this.selected) this.scrollTo((this.selected = selected));
+  }
+
+  // Only the list scrolls: on a narrow screen, the page would move the map from under the pointer.
+  scrollTo(place) {
+    const row = byId("places").children[this.listed.indexOf(place)], section = byId("places-section");
+    if (!row) return;
+    const inner = row.getBoundingClientRect(), outer = section.getBoundingClientRect();
+    section.scrollTop += Math.min(inner.top - outer.top, 0) + Math.max(inner.bottom - outer.bottom, 0);
   }
 
   // What the user is typing stays.
