@@ -1,7 +1,7 @@
 # The fleet's parameters, at their defaults. The planner and the fleet manager both read this file,
-# so they share one roadmap, and any other parameter of planner.yaml may be added.
-# So may robot_radius, cell_size and keepout (a mask file). A launch argument that is given wins over
-# this file, and the launch files set step_duration and following.
+# and any other parameter of planner.yaml may be added. So may keepout, which names a mask file.
+# A launch argument that is given wins over this file. The launch files set step_duration and
+# following, and work out turn_duration unless it is given.
 /**:  # any namespace
   ros__parameters:
     # From the map to a roadmap

@@ -4,6 +4,7 @@
     # The robots
     robot_radius: 0.0       # metres; 0 plans for points, so set it for real robots
     step_duration: 1.0      # seconds to cross one cell
+    turn_duration: 0.0      # seconds for a quarter turn on the spot; 0 takes no time
     following: auto         # may a robot enter a cell as another leaves it? auto: only points may
 
     # From the map to a roadmap
@@ -11,6 +12,7 @@
     snap_tolerance: 0.0     # metres that a start or goal may move to a vertex; 0 is one cell
     allow_unknown: false    # whether unknown pixels are free
     occupied_threshold: 65  # pixels of this value or more block
+    route_graph: ""         # a Nav2 route graph (GeoJSON), whose lanes robots keep to
     wait_for_keepout: false # whether a map is used only once a mask has come; read at start only
 
     # The search

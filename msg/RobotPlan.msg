@@ -1,4 +1,4 @@
-# One robot's part of a FleetPlan. The four arrays have one element a step.
+# One robot's part of a FleetPlan. All arrays but visits have one element a step.
 
 int32 NOBODY=-1
 
@@ -15,3 +15,5 @@ int32[] after_robot  # or NOBODY
 uint32[] after_step
 
 Visit[] visits  # in order of service
+
+float64[] heading  # radians, one a step: which way the robot faces

@@ -12,3 +12,4 @@ float64 dwell              # seconds to stand on each goal that gives none
 bool ordered               # serve the goals in the order given
 uint8 finish
 geometry_msgs/Point finish_point  # only with FINISH_POINT
+float64[<=1] heading              # radians, at the start; empty: the planner chooses

@@ -13,6 +13,7 @@ from ..fleet.settings import FleetSettings
 from ..fleet.site import Site
 from ..formats.locations_file import Locations, load_site
 from ..formats.order_file import read_orders
+from ..formats.route_graph_file import read_route_graph
 from ..maps.options import RoadmapOptions
 from ..model.errors import InvalidInputError
 from ..model.limits import MAX_ROBOTS
@@ -104,6 +105,17 @@ def simulate(
         float,
         typer.Option(metavar="M", help="How near a standing robot has arrived. 0 is automatic."),
     ] = 0.0,
+    speed: Annotated[float, typer.Option(metavar="V", help="Metres a second.")] = DiscOptions.speed,
+    turn_rate: Annotated[
+        float, typer.Option(metavar="W", help="Radians a second.")
+    ] = DiscOptions.turn_rate,
+    turn_duration: Annotated[
+        Optional[float],
+        typer.Option(metavar="S", help="For a quarter turn in plans; by default, as robots take."),
+    ] = None,
+    route_graph: Annotated[
+        Optional[str], typer.Option(metavar="FILE", help="With --map: a Nav2 route graph.")
+    ] = None,
 ) -> None:
     """Simulate robots that pick orders in a warehouse.
 
@@ -120,16 +132,17 @@ def simulate(
         "link_loss": link_loss,
     }
     check_imperfections(flaws)
-    if not 0 <= arrival_tolerance < math.inf:
-        raise InvalidInputError(f"--arrival-tolerance must be 0 or more, not {arrival_tolerance:g}")
+    _check_not_negative("--arrival-tolerance", arrival_tolerance)
+    _check_not_negative("--turn-duration", turn_duration or 0.0)
     if output is not None:
         inputs = {"map": map_file, "locations": locations, "order": order_file, "keepout": keepout}
-        options.check_output(output, inputs)
+        options.check_output(output, inputs | {"route graph": route_graph})
     settings = {
         "cell_size": cell_size,
         "snap_tolerance": snap_tolerance,
         "allow_unknown": allow_unknown or None,
         "occupied_threshold": occupied_threshold,
+        "route_graph": None if route_graph is None else read_route_graph(route_graph),
     }
     if map_file is None:
         _refuse("needs --map", locations=locations, robot_radius=robot_radius)
@@ -146,6 +159,8 @@ def simulate(
     work, count = _work(site, order_file, orders or _ORDERS_A_ROBOT * robots, seed)
     discs = DiscOptions(
         site.robot_radius,
+        speed,
+        turn_rate,
         delay_probability=delay_probability,
         breakdown_probability=breakdown_probability,
         seed=seed,
@@ -153,13 +168,18 @@ def simulate(
     )
     managed = FleetSettings(arrival_tolerance=arrival_tolerance or discs.arrival_tolerance)
     with heartbeat(lambda: "still placing the robots"):
-        simulation = Simulation(site, robots, work, discs, pass_through, managed)
+        simulation = Simulation(site, robots, work, discs, pass_through, managed, turn_duration)
     raise typer.Exit(run_and_report(simulation, count, output, pass_through))
 
 
 def _check_probability(option: str, value: float) -> None:
     if not 0 <= value <= 1:
         raise InvalidInputError(f"{option} must be 0 to 1, not {value:g}")
+
+
+def _check_not_negative(option: str, value: float) -> None:
+    if not 0 <= value < math.inf:
+        raise InvalidInputError(f"{option} must be 0 or more, not {value:g}")
 
 
 def _refuse(cause: str, **given: object) -> None:

@@ -59,10 +59,10 @@ def run_and_report(
 def _run(
     simulation: Simulation, log: RunLog, cancel: threading.Event, show: Callable[[RunLog], None]
 ) -> None:
-    log.sample(simulation.now, simulation.fleet.positions)
+    log.sample(simulation.now, simulation.fleet.positions, simulation.fleet.yaws)
     while not (simulation.finished or simulation.stuck or cancel.is_set()):
         updates = simulation.tick()
-        log.sample(simulation.now, simulation.fleet.positions)
+        log.sample(simulation.now, simulation.fleet.positions, simulation.fleet.yaws)
         log.collisions = simulation.fleet.collisions
         for served in updates.served:
             log.note_served(served)

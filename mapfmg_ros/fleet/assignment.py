@@ -35,7 +35,7 @@ def _travel_costs(floor: Floor, robot: Robot, tickets: Sequence[Ticket]) -> list
     """Steps until the robot could be at each order's nearest pick."""
     free_at, first = robot.held[-1].at, 0
     for ticket in robot.tickets:
-        first, free_at = floor.steps(ticket.order.station.at, free_at), ticket.order.station.at
+        first, free_at = floor.steps(free_at, ticket.order.station.at), ticket.order.station.at
     return [
         first + min(floor.steps(free_at, stop.at) for stop in order.picks or order.locations)
         for order in (ticket.order for ticket in tickets)

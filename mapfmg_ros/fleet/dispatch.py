@@ -84,7 +84,9 @@ class Dispatcher:
                 changed = True
                 continue
             postponed = {i for i in ticket.left if hindrance and floor.hindrance(order, [i], reach)}
-            if postponed:
+            if hindrance and floor.is_directed:  # going to one place may cut it off from the others
+                postponed = set(ticket.left)
+            elif postponed:
                 postponed.add(len(order.picks))  # the station comes last
             changed |= postponed != ticket.postponed
             ticket.postponed, is_held_up = postponed, hindrance is not None

@@ -33,8 +33,9 @@ class Floor:
     def __init__(self, roadmap: Roadmap, obstacles: Mapping[str, Sequence[Point]]) -> None:
         self.obstacles, self._roadmap = obstacles, roadmap
         self.blocked = [p for points in obstacles.values() for p in points if roadmap.holds(p)]
+        self.is_directed = roadmap.is_directed
         self._graph = roadmap.without(self.blocked)
-        self._regions: list[int] = self._graph.components.tolist()
+        self._regions: list[int] = self._graph.strong_components.tolist()
         self._distances = Distances(self._graph)
 
     def vertices_near(self, point: Point) -> list[int]:
@@ -44,7 +45,7 @@ class Floor:
             return []
 
     def region(self, point: Point) -> int:
-        """Points of one region can be driven between."""
+        """Points of one region can be driven between, both ways."""
         near = self.vertices_near(point)
         return self._regions[near[0]] if near else NOWHERE
 
@@ -58,7 +59,7 @@ class Floor:
         now = {self.region(robot.held[-1].at) for robot in robots if not robot.trouble}
         later = {self._region_later(robot.held[-1].at) for robot in robots}
         stalled = tuple(robot.name for robot in robots if robot.trouble)
-        return Reach(frozenset(now - {NOWHERE}), frozenset(later - {NOWHERE}), stalled)
+        return Reach(_downstream(self._graph, now), _downstream(self._roadmap, later), stalled)
 
     def hindrance(self, order: Order, indices: Iterable[int], reach: Reach) -> Hindrance | None:
         """Why no one robot with this reach can serve these of an order's places now, or None."""
@@ -81,9 +82,10 @@ class Floor:
         return Hindrance(f"{describe(order, index)} waits for {listing(robots)} to move", robots)
 
     def steps(self, start: Point, end: Point) -> int:
-        return self._distances.field(self.vertices_near(start)[0]).steps_from(
-            self.vertices_near(end)[0]
-        )
+        origin, target = self.vertices_near(start)[0], self.vertices_near(end)[0]
+        if not self.is_directed:  # there are fewer robots than picks, so fewer fields
+            origin, target = target, origin
+        return self._distances.field(target).steps_from(origin)
 
     def place(self, vertex: int) -> Point:
         x, y = self._graph.positions[vertex].tolist()
@@ -91,7 +93,7 @@ class Floor:
 
     def _region_later(self, point: Point) -> int:
         try:
-            return int(self._roadmap.components[self._roadmap.candidates(point)[0][0]])
+            return int(self._roadmap.strong_components[self._roadmap.candidates(point)[0][0]])
         except InvalidInputError:
             return NOWHERE
 
@@ -113,3 +115,12 @@ class Floor:
             touched = set(np.flatnonzero(degrees[0] != degrees[1]).tolist()) - self._graph.closed
             effects[name] = alone.closed, {self._regions[vertex] for vertex in touched}
         return effects
+
+
+def _downstream(graph: Roadmap, regions: set[int]) -> frozenset[int]:
+    """These regions, and those that one-way lanes lead on to."""
+    found, labels = regions - {NOWHERE}, graph.strong_components
+    for region in list(found) if graph.is_directed else ():
+        reached = graph.reachable_from(int((labels == region).argmax()))
+        found.update(np.unique(labels[reached]).tolist())
+    return frozenset(found)

@@ -63,7 +63,9 @@ class FleetManager:
     def submit(self, order: Order, now: float) -> None:
         self._dispatcher.submit(order, now)
 
-    def observe(self, name: str, pose: Point, now: float, taken: float | None = None) -> None:
+    def observe(
+        self, name: str, pose: Point, now: float, taken: float | None = None, yaw: float = 0.0
+    ) -> None:
         """`taken` is when the robot was there, if that was before now."""
         taken = now if taken is None else min(taken, now)
         if name in self._unseen:
@@ -72,6 +74,7 @@ class FleetManager:
             self._began = min(self._began, now)
             self._robots_changed()
         robot = self.robots[name]
+        robot.yaw = yaw
         if (offset := track(robot, pose, now, taken, self._tolerance)) is not None:
             self._updates.warnings.append(f"{name} is {offset:.2f} m off its released path")
             self._try_again()

@@ -9,7 +9,7 @@ import numpy as np
 from ..model.failure import Failure
 from ..model.task import Goal, Place, Task
 from .floor import Floor
-from .orders import Ticket
+from .orders import Point, Ticket
 from .plan_requests import PlannedRoute, PlanReply, PlanRequest
 from .precedence import NOBODY
 from .robot import Errand, Robot, Waypoint
@@ -34,7 +34,9 @@ class Replan:
             # Robots reach their starts at different times. A dwell there tells the planner.
             if busy := round(robot.busy_for(step) / step):
                 goals.append(Goal(start, 0, busy * step))
-            tasks.append(Task(robot.name, start, goals, finish=_finish(robot, floor, homes)))
+            last = errands[-1].location.at if errands else start
+            finish = _finish(robot.home, last, floor, homes)
+            tasks.append(Task(robot.name, start, goals, finish=finish, heading=robot.heading))
         self.request = PlanRequest(tasks, floor.blocked, time_limit)
 
     def adopt(self, reply: PlanReply) -> None:
@@ -81,10 +83,10 @@ def _goal(robot: Robot, errand: Errand) -> Goal:
     return Goal(location.at, stage, location.dwell, f"order {order.id}")
 
 
-def _finish(robot: Robot, floor: Floor, taken: set[int]) -> Place:
+def _finish(home: Point, last: Point, floor: Floor, taken: set[int]) -> Place:
     """Home, so that idle robots stand in no lane; if that is cut off, out of everyone's way."""
-    region = floor.region(robot.held[-1].at)
-    for vertex in floor.vertices_near(robot.home):
+    region = floor.region(last)
+    for vertex in floor.vertices_near(home):
         if vertex not in taken and floor.region(floor.place(vertex)) == region:
             taken.add(vertex)
             return floor.place(vertex)

@@ -36,6 +36,8 @@ class Waypoint:
 class Robot:
     def __init__(self, name: str, pose: Point, now: float) -> None:
         self.name, self.pose, self.home = name, pose, pose
+        self.yaw = 0.0  # as it reports it
+        self.came_from: Point | None = None  # the vertex before the one that it reached last
         self.heard = now
         self.progress, self.delivery, self.stops = Progress(now), PathDelivery(), StopHistory()
         self.held = [Waypoint(pose)]  # the last waypoint reached, then those released
@@ -52,6 +54,13 @@ class Robot:
     @property
     def path(self) -> list[Point]:
         return [waypoint.at for waypoint in self.held]
+
+    @property
+    def heading(self) -> float:
+        """Which way it will face at the end of its path. A leg is surer than a noisy yaw."""
+        is_on_roadmap = len(self.held) > 1 and self.held[-1].step != 0
+        before, end = self.held[-2].at if is_on_roadmap else self.came_from, self.held[-1].at
+        return math.atan2(end[1] - before[1], end[0] - before[0]) if before else float(self.yaw)
 
     @property
     def is_joining(self) -> bool:
@@ -87,6 +96,7 @@ class Robot:
     def stop_here(self, given_up: list[Point], now: float) -> None:
         """Replace its path with its pose. `given_up` is the part that it may not have left yet."""
         self._revoke(given_up)
+        self.came_from = None
         self.held, self.serving_since, self.has_driven = [Waypoint(self.pose)], None, False
         self.progress.set_off(now)
         self.planned.clear()

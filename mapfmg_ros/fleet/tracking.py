@@ -54,6 +54,7 @@ def _advance(robot: Robot, leg: int, now: float, tolerance: ArrivalTolerance) ->
 
 def _pass_waypoint(robot: Robot, tolerance: ArrivalTolerance) -> None:
     left, reached = robot.held.pop(0), robot.held[0]
+    robot.came_from = left.at if reached.step != 0 else None
     robot.progress.pass_waypoint(math.dist(left.at, reached.at))
     if (
         robot.revoked

@@ -60,6 +60,12 @@ def load_site(
     return site
 
 
+def check_locations(path: PathLike, roadmap: Roadmap) -> None:
+    """Refuse the picks and stations that no robot could serve."""
+    with within(path):
+        _locations(load_document(path), roadmap, robots_start_here=False)
+
+
 def as_dwell(value: Any) -> float:
     seconds = as_number(value)
     if not 0 <= seconds <= MAX_DWELL:
@@ -72,8 +78,10 @@ def as_position(value: Any) -> Point:
     return float(x), float(y)
 
 
-def _locations(data: Any, roadmap: Roadmap | None) -> Locations:
-    fields, checker = Fields(data, _KEYS), PlaceChecker(roadmap)
+def _locations(data: Any, roadmap: Roadmap | None, robots_start_here: bool = True) -> Locations:
+    fields = Fields(data, _KEYS)
+    checker = PlaceChecker(roadmap, _locations(data, None).parking if roadmap else ())
+    parking_checker = checker if robots_start_here else PlaceChecker(None)
 
     def named(kind: str) -> list[Location]:
         dwell = fields.optional(f"{kind}_dwell", as_dwell, 0.0)
@@ -83,7 +91,7 @@ def _locations(data: Any, roadmap: Roadmap | None) -> Locations:
         return Locations(
             named("pick"),
             named("station"),
-            fields.required("parking", lambda value: _parking(value, checker)),
+            fields.required("parking", lambda value: _parking(value, parking_checker)),
             fields.optional("robot_radius", _radius, None),
         )
 
@@ -107,7 +115,7 @@ def _named(section: Any, kind: str, dwell: float, checker: PlaceChecker) -> list
                 found.append(Location(at, fields.optional("dwell", as_dwell, dwell), name))
             else:
                 found.append(Location(as_position(data), dwell, name))
-        checker.check(f"line {section.lines[name]}: {title}", found[-1].at)
+        checker.check_served(f"line {section.lines[name]}: {title}", found[-1].at)
     return found
 
 

@@ -22,8 +22,9 @@ from ..model.text import show
 class PlaceChecker:
     """Without a roadmap every point passes. `where` is such as "line 6: pick 'bolts'"."""
 
-    def __init__(self, roadmap: Roadmap | None) -> None:
+    def __init__(self, roadmap: Roadmap | None, parking: Sequence[Point] = ()) -> None:
         self._roadmap = roadmap
+        self._homes = {} if roadmap is None else _homes(roadmap, parking)
         self._check = None if roadmap is None else cache(partial(check_place, roadmap))
         self._failures: list[Failure] = []
 
@@ -51,6 +52,19 @@ class PlaceChecker:
             self.note(f"{where} at {show(point)} {failure.reason}")
         return failure is None
 
+    def check_served(self, where: str, point: Point) -> None:
+        """Robots must also get there from some parking spot, and back."""
+        roadmap = self._roadmap
+        if not self.check(where, point) or roadmap is None or not self._homes:
+            return
+        vertex = roadmap.candidates(point)[0][0]
+        if int(roadmap.strong_components[vertex]) not in self._homes:
+            failure = check_place(roadmap, point, next(iter(self._homes.values())))
+            cause = failure.detail if failure else "one-way lanes lead there, and none back"
+            text = f"{where} at {show(point)} is cut off from the parking spots"
+            near = f"; the nearest usable point is {show(failure.nearest)}" if failure else ""
+            self.note(": ".join(filter(None, (text, cause))) + near)
+
     def check_parking(self, spots: Sequence[tuple[int, Point]]) -> None:
         """Robots start exactly on these spots, given after their lines, so whole discs must fit."""
         if (roadmap := self._roadmap) is None:
@@ -76,6 +90,12 @@ class PlaceChecker:
                     fault += f"; the nearest usable point is {show(near)}"
                     break
             self.note(f"{where} at {show(point)} {fault}")
+
+
+def _homes(roadmap: Roadmap, parking: Sequence[Point]) -> dict[int, int]:
+    """A vertex in each region that has a parking spot."""
+    vertices = (roadmap.candidates(at)[0][0] for at in parking if not check_place(roadmap, at))
+    return {int(roadmap.strong_components[vertex]): vertex for vertex in vertices}
 
 
 class _Discs:

@@ -24,12 +24,23 @@ _MEMORY_LIMIT = 2000.0
 
 
 def plan_locally(
-    roadmap: Roadmap, request: PlanRequest, step_duration: float, seed: int, alone: bool = False
+    roadmap: Roadmap,
+    request: PlanRequest,
+    step_duration: float,
+    seed: int,
+    alone: bool = False,
+    turn_duration: float = 0.0,
 ) -> PlanReply:
     """With `alone`, each robot is planned as if there were no others."""
 
     def solve(tasks: Sequence[Task]) -> Plan:
-        problem = Problem(roadmap, tasks, step_duration=step_duration, blocked=request.blocked)
+        problem = Problem(
+            roadmap,
+            tasks,
+            step_duration=step_duration,
+            turn_duration=turn_duration,
+            blocked=request.blocked,
+        )
         budget = Budget(_PATIENCE * request.time_limit, _MEMORY_LIMIT, None)
         return solve_with(_solver, problem, budget, SolverOptions(seed))
 

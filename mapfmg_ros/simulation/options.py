@@ -1,5 +1,6 @@
 """How simulated robots drive, err and hear."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -40,11 +41,16 @@ class DiscOptions:
 
     def __post_init__(self) -> None:
         check_imperfections(vars(self))
+        turn_duration(self.speed, self.acceleration, self.turn_rate)
         if self.margin and self.body_radius < _LEAST_BODY:
             raise InvalidInputError(
                 f"robot_radius {self.radius:g} leaves no room for a body: pose_error and "
                 f"stop_short need {self.margin:g} m of it"
             )
+
+    @property
+    def turn_duration(self) -> float:
+        return turn_duration(self.speed, self.acceleration, self.turn_rate)
 
     @property
     def margin(self) -> float:
@@ -65,6 +71,16 @@ def check_imperfections(values: Mapping[str, Any]) -> None:
     for name, (most, _) in IMPERFECTIONS.items():
         if not is_number(values[name]) or not 0 <= values[name] <= most:
             raise InvalidInputError(f"{name} must be 0 to {most:g}, not {values[name]:g}")
+
+
+def turn_duration(speed: float, acceleration: float, turn_rate: float) -> float:
+    """Seconds that a quarter turn costs: the turn itself, and what braking and starting lose."""
+    for name, value in (("speed", speed), ("turn_rate", turn_rate)):
+        if not 0 < value < math.inf:
+            raise InvalidInputError(f"{name} must be above 0, not {value:g}")
+    if not acceleration >= 0:
+        raise InvalidInputError(f"acceleration must be 0 or more, not {acceleration:g}")
+    return math.pi / 2 / turn_rate + (speed / acceleration if acceleration else 0.0)
 
 
 def safety_margin(pose_error: float, stop_short: float) -> float:

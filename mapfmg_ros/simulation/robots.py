@@ -155,6 +155,10 @@ class DiscFleet:
     def positions(self) -> NDArray[np.float64]:
         return np.array([(disc.x, disc.y) for disc in self.discs]).reshape(-1, 2)
 
+    @property
+    def yaws(self) -> list[float]:
+        return [disc.yaw for disc in self.discs]
+
     def advance(self, seconds: float) -> None:
         for disc in self.discs:
             disc.advance(seconds, self._check_leg)

@@ -36,6 +36,7 @@ class Simulation:
         options: DiscOptions,
         pass_through: bool = False,
         settings: FleetSettings | None = None,
+        turn_duration: float | None = None,
     ) -> None:
         if robots > len(site.parking):
             raise InvalidInputError(
@@ -50,6 +51,7 @@ class Simulation:
         self.planner_is_up = True
         self._orders, self._all_submitted = iter(orders), False
         self._pass_through = pass_through
+        self._turn_duration = options.turn_duration if turn_duration is None else turn_duration
         self._ticks, self._last_news = 0, 0.0
         self._under_way: tuple[float, PlanRequest, PlanReply] | None = None
         self._use(site.roadmap)
@@ -88,7 +90,7 @@ class Simulation:
             for stamp in link.acknowledgements.receive(now):
                 manager.acknowledge(name, stamp, now)
             for pose, taken in link.poses.receive(now):
-                manager.observe(name, pose, now, taken)
+                manager.observe(name, pose, now, taken, self.discs[name].yaw)
         self._submit_orders()
         if self._under_way and self._under_way[0] <= now:
             manager.accept(*self._under_way[1:], now)
@@ -115,4 +117,6 @@ class Simulation:
     def _plan(self, request: PlanRequest) -> PlanReply:
         options = self.fleet.options
         step = self._roadmap.cell_size / options.speed
-        return plan_locally(self._roadmap, request, step, options.seed, self._pass_through)
+        return plan_locally(
+            self._roadmap, request, step, options.seed, self._pass_through, self._turn_duration
+        )

@@ -20,7 +20,12 @@ from ros_client import program, unique_namespace
 from std_msgs.msg import Header
 
 from mapfmg_ros.model.errors import InvalidInputError
-from mapfmg_ros.nodes.bringup.arguments import PickingOptions, read_options
+from mapfmg_ros.nodes.bringup.arguments import (
+    MAP_SETTINGS,
+    PickingOptions,
+    declared_arguments,
+    read_options,
+)
 from mapfmg_ros.nodes.bringup.processes import started
 from mapfmg_ros.nodes.bringup.programs import picking_programs
 from mapfmg_ros.nodes.common.messages import path_message, set_pose
@@ -29,7 +34,7 @@ from mapfmg_ros.nodes.manager.parameters import MANAGER
 
 
 def options(**texts):
-    defaults = {name: str(value) for name, value in vars(PickingOptions()).items()}
+    defaults = {n: text for n, (text, _) in declared_arguments(PickingOptions, Path()).items()}
     return read_options(PickingOptions, defaults | scenarios.RUN | texts)
 
 
@@ -136,6 +141,29 @@ def test_own_robots_with_poses_and_a_planner_that_disagrees(tmp_path):
         assert released[0].header.frame_id == "map"
 
 
+def test_the_manager_takes_its_roadmap_from_the_planner(tmp_path):
+    programs = picking_programs(options(robots="3", orders="0"), tmp_path)
+    for name in ("robot_radius", *MAP_SETTINGS):
+        del programs["fleet_manager"][name]
+    programs["planner"] |= {"robot_radius": 0.26, "cell_size": 0.6}
+    with Run(programs) as run:
+        for name, cell in (("first", 0.6), ("second", 0.7)):
+            assert run.fleet.set_parameter("cell_size", cell).successful
+            run.fleet.send(scenarios.order(name, SITE.picks[0].at))
+            run.fleet.completes(name)
+        refusal = run.fleet.set_parameter("route_graph", "missing.geojson")
+        assert (refusal.successful, "missing.geojson" in refusal.reason) == (False, True)
+        run.fleet.assert_no_collision()
+
+
+def test_plans_allow_for_the_turn_that_the_robots_take(tmp_path):
+    def planned(**texts):
+        return picking_programs(options(**texts), tmp_path)["planner"]["turn_duration"]
+
+    assert planned(speed="1", acceleration="0.6", turn_rate="1.2") == pytest.approx(2.976, abs=1e-3)
+    assert planned(turn_duration="0") == 0
+
+
 BAD_ORDERS = "order,x,y,station_x,station_y\na,1,1,2,2\nb,1,far,2,2\n"
 
 
@@ -143,7 +171,6 @@ BAD_ORDERS = "order,x,y,station_x,station_y\na,1,1,2,2\nb,1,far,2,2\n"
     ("parameters", "words"),
     [
         (["robot_radius:=0.25", "orders_file:=orders.csv"], ["orders.csv", "line 3", "far"]),
-        ([], ["robot_radius"]),
         (["robot_radius:=0.25", "robots:=[a, a]"], ["named 'a'"]),
     ],
 )
@@ -198,7 +225,6 @@ def test_the_planner_and_the_manager_get_one_roadmap(tmp_path):
 def test_the_parameter_file_holds_the_defaults():
     text = (Path(__file__).parents[2] / "config" / "fleet.yaml").read_text()
     by_launch = {"robot_radius", "cell_size", "pose_topic", "orders_file", "locations_file"}
-    by_launch.add("wait_for_keepout")
     defaults = {name: each.default for name, each in MANAGER.items() if name not in by_launch}
     assert yaml.safe_load(text)["/**"]["ros__parameters"] == defaults
 

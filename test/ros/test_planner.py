@@ -209,3 +209,18 @@ def test_six_discs_with_four_goals_touch_nothing(client, name):
     plan = client.call(tasks, map=grid_message(grid, "map"), time_limit=30.0)
     assert plan.status in FOUND, plan.message
     scenarios.assert_serves(plan, tasks, grid)
+
+
+def test_a_turn_takes_its_steps_from_the_heading_that_was_sent(client):
+    (task,) = crossing()[:1]
+    free = client.call([task]).robots[0]
+    task.heading = [free.heading[1] + math.pi]
+    try:
+        assert client.set_parameter("turn_duration", 2).successful
+        plan = client.call([task])
+    finally:
+        client.set_parameter("turn_duration", 0.0)
+    robot = plan.robots[0]
+    assert robot.cost >= free.cost + 2
+    assert len(robot.heading) == len(robot.x)
+    assert math.cos(robot.heading[0] - task.heading[0]) == pytest.approx(1)

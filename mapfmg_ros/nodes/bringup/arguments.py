@@ -18,6 +18,7 @@ _FLAGS = {  # as ROS reads them in a parameter file, and launch in a condition
     **dict.fromkeys(("false", "no", "n", "off", "0"), False),
 }
 MAP_SETTINGS = ("cell_size", "snap_tolerance", "allow_unknown", "occupied_threshold")
+_FILES = {"keepout", "route_graph"}  # in a parameter file, relative to it
 # The argument behind each parameter that has another name.
 _ARGUMENT_OF = {
     "locations_file": "locations",
@@ -38,12 +39,17 @@ class CommonOptions:
 
     map: str = _option("", "A Nav2 map's YAML file to publish. Empty: another node publishes it.")
     keepout: str = _option("", "A keepout mask's YAML file to publish.")
+    route_graph: str = _option("", "A Nav2 route graph's GeoJSON file, whose lanes robots keep to.")
     map_topic: str = _option("map", "The map's topic. /map is outside the namespace.")
     keepout_topic: str = _option("keepout", "The keepout mask's topic.")
     cell_size: float = _option(0.0, "Metres between vertices. 0 fits it to the robot.")
     snap_tolerance: float = _option(0.0, "Metres that a place may move to a vertex. 0 is a cell.")
     allow_unknown: bool = _option(False, "Whether unknown pixels are free.")
     occupied_threshold: int = _option(65, "Pixels of this value or more block.")
+    turn_duration: float | None = _option(
+        None,
+        "Seconds for a quarter turn. Empty: as in params_file, or as the robots' motion gives.",
+    )
     namespace: str = _option("", "The namespace of all nodes and topics.")
     rviz: bool = _option(False, "Start RViz.")
 
@@ -63,6 +69,8 @@ class LaunchOptions(CommonOptions):
     locations: str = _option("", "A file of the map's picks, stations and parking spots.")
     robot_radius: float = _option(0.0, "Metres. 0 takes the locations file's.")
     speed: float = _option(DiscOptions.speed, "The robots' speed, in metres a second.")
+    acceleration: float = _option(0.0, IMPERFECTIONS["acceleration"][1])
+    turn_rate: float = _option(DiscOptions.turn_rate, "The robots' turning, in radians a second.")
     output: str = _option("", "A run file to write at the end.")
     exit_when_done: bool = _option(False, "End once the last of `orders` is done or has failed.")
 
@@ -84,7 +92,6 @@ class PickingOptions(LaunchOptions):
     seed: int = _option(0, "Seeds the orders, delays, breakdowns and the planner.")
     delay_probability: float = _option(0.0, "That a move begins late.")
     breakdown_probability: float = _option(0.0, "That a move begins with a minute's breakdown.")
-    acceleration: float = _option(0.0, IMPERFECTIONS["acceleration"][1])
     pose_error: float = _option(0.0, IMPERFECTIONS["pose_error"][1])
     stop_short: float = _option(0.0, IMPERFECTIONS["stop_short"][1])
     link_delay: float = _option(0.0, IMPERFECTIONS["link_delay"][1])
@@ -111,12 +118,12 @@ def settings_from_file(
     """The file's map settings for arguments that were not given, so that checks use them too."""
     found = {}
     with within(file.path):
-        for name in ("robot_radius", *MAP_SETTINGS, "keepout"):
+        for name in ("robot_radius", *MAP_SETTINGS, "turn_duration", *_FILES):
             if name not in given and (text := file.shared_value(name, nodes)):
                 _parse(name, text, getattr(PlannerOptions, name))
                 found[name] = text
-    if "keepout" in found:
-        found["keepout"] = str(file.path.parent / Path(found["keepout"]).expanduser())
+    for name in found.keys() & _FILES:
+        found[name] = str(file.path.parent / Path(found[name]).expanduser())
     return found
 
 

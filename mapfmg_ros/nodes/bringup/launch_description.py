@@ -96,7 +96,7 @@ def _over_file(
 ) -> list[Any]:
     """A given argument wins, then a section for this node, then the other values, then /**."""
     left_to_file = file.set_by_name(node) - {"robot_radius", *MAP_SETTINGS}  # already in values
-    winning = winning_parameters(values, given)
+    winning = winning_parameters(values, given | {"route_graph"})  # its path has been resolved
     others = {name: value for name, value in values.items() if name not in left_to_file}
     parameters = [str(file.path), _typed(others | winning)]
     if winning and (keys := file.keys(node)):

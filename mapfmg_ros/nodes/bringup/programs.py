@@ -14,14 +14,21 @@ from typing import Any
 from ...fleet.orders import Location, Order
 from ...fleet.site import Site
 from ...formats.files import check_writable
-from ...formats.locations_file import load_site, read_locations, read_starts
+from ...formats.locations_file import check_locations, load_site, read_locations, read_starts
 from ...formats.nav2_map import read_nav2_map, write_nav2_map
 from ...formats.order_file import read_orders
+from ...formats.route_graph_file import read_route_graph
 from ...maps.occupancy import OccupancyMap
 from ...maps.roadmap import RoadmapOptions, build_roadmap
 from ...model.errors import InvalidInputError
 from ...simulation.generators import generated_site, random_orders
-from ...simulation.options import IMPERFECTIONS, DiscOptions, check_imperfections, safety_margin
+from ...simulation.options import (
+    IMPERFECTIONS,
+    DiscOptions,
+    check_imperfections,
+    safety_margin,
+    turn_duration,
+)
 from ..common.nav2_support import (
     ADAPTER_POSE_TOPIC,
     check_adapter_pose_topic,
@@ -48,7 +55,7 @@ _SIMULATORS = {"builtin": "fleet_simulator", "irsim": "irsim_bridge"}
 def planner_programs(options: PlannerOptions) -> Programs:
     _roadmap_options(options, options.robot_radius or 0.0)
     _read_maps(options)
-    planner = _map_parameters(options) | {"use_sim_time": options.use_sim_time}
+    planner = _planner_parameters(options) | {"use_sim_time": options.use_sim_time}
     if options.robot_radius is not None:
         planner["robot_radius"] = options.robot_radius
     return {"planner": planner} | _publishers(options)
@@ -62,21 +69,23 @@ def fleet_programs(options: FleetOptions) -> Programs:
     radius = options.robot_radius or (places and places.robot_radius)
     if not radius:
         raise InvalidInputError("set robot_radius above 0, here or in the locations file")
-    if not options.speed > 0:
-        raise InvalidInputError(f"speed must be above 0, not {options.speed:g}")
+    turn = turn_duration(options.speed, options.acceleration, options.turn_rate)
     settings, (grid, mask) = _roadmap_options(options, radius), _read_maps(options)
-    orders = 0
-    if options.orders:  # where the map is known, a place in a wall is refused with its line
-        floor = None if grid is None else build_roadmap(grid, settings, mask)
-        orders = len(read_orders(options.orders, places, floor))
+    # Where the map is known, a place that no robot can serve is refused with its line.
+    floor = None if grid is None else build_roadmap(grid, settings, mask)
+    if places and floor:
+        check_locations(options.locations, floor)
+    orders = len(read_orders(options.orders, places, floor)) if options.orders else 0
     if options.exit_when_done and not orders:
         raise InvalidInputError("exit_when_done needs orders")
     cell = settings.cell_size_on(_USUAL_RESOLUTION if grid is None else grid.resolution)
 
-    roadmap = _map_parameters(options) | {"robot_radius": radius}
+    # The manager gets these too, or a value in params_file would beat the planner's.
+    roadmap = {name: getattr(options, name) for name in MAP_SETTINGS} | {"robot_radius": radius}
+    timing = {"following": False, "step_duration": cell / options.speed, "turn_duration": turn}
     fleet = {"robots": names, "locations_file": options.locations, "pose_topic": pose_topic}
     programs: Programs = {
-        "planner": roadmap | {"following": False, "step_duration": cell / options.speed},
+        "planner": timing | _planner_parameters(options) | roadmap,
         "fleet_manager": roadmap | fleet | {"orders_file": options.orders},
         **_publishers(options),
         **adapters,
@@ -115,7 +124,14 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
     programs["planner"] |= {"seed": options.seed, "use_sim_time": False}
     if "run_recorder" in programs:  # the replay draws what could collide
         programs["run_recorder"]["robot_radius"] = discs.body_radius
-    motion = ("speed", "seed", "delay_probability", "breakdown_probability", "real_time_factor")
+    motion = (
+        "speed",
+        "turn_rate",
+        "seed",
+        "delay_probability",
+        "breakdown_probability",
+        "real_time_factor",
+    )
     programs[_SIMULATORS[options.simulator]] = {
         "robots": names,
         "robot_radius": site.robot_radius,
@@ -142,17 +158,27 @@ def _drivers(options: FleetOptions, names: list[str]) -> tuple[str, Programs]:
 
 
 def _roadmap_options(options: CommonOptions, radius: float) -> RoadmapOptions:
+    graph = options.route_graph
     return RoadmapOptions(
         radius,
         cell_size=options.cell_size or None,
         snap_tolerance=options.snap_tolerance or None,
         allow_unknown=options.allow_unknown,
         occupied_threshold=options.occupied_threshold,
+        route_graph=read_route_graph(Path(graph).expanduser()) if graph else None,
     )
 
 
-def _map_parameters(options: CommonOptions) -> dict[str, Any]:
+def _planner_parameters(options: CommonOptions) -> dict[str, Any]:
     settings = {name: getattr(options, name) for name in MAP_SETTINGS}
+    if options.route_graph:
+        settings["route_graph"] = options.route_graph
+    if options.turn_duration is not None:
+        if options.turn_duration < 0:
+            raise InvalidInputError(
+                f"turn_duration must be 0 or more, not {options.turn_duration:g}"
+            )
+        settings["turn_duration"] = options.turn_duration
     # The mask may come after the map, and no plan may be made between the two.
     return settings | ({"wait_for_keepout": True} if options.keepout else {})
 

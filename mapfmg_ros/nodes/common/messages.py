@@ -34,6 +34,13 @@ def set_pose(pose: Pose, x: float, y: float, yaw: float) -> None:
     pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
 
 
+def yaw_of(pose: Pose) -> float:
+    """0 for an orientation that is not one."""
+    q = pose.orientation
+    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+    return yaw if math.isfinite(yaw) else 0.0
+
+
 def path_message(points: Sequence[Point], header: Header) -> Path:
     """Each pose faces the next, and the last faces the way that it was reached."""
     yaws = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(points)] or [0.0]

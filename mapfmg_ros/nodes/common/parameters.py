@@ -15,6 +15,7 @@ from rclpy.parameter import Parameter
 
 from ...formats.locations_file import DEFAULT_ROBOT_RADIUS
 from ...maps.roadmap import RoadmapOptions
+from ...maps.route_graph import RouteGraph
 from ...model.graph import is_number
 from .robot_names import fleet_names
 
@@ -63,9 +64,6 @@ class Setting:
 SECONDS = (0.0, 1e9)
 RADIUS = Setting(DEFAULT_ROBOT_RADIUS, "Metres.", (0.001, 100.0))
 POSE_TOPIC = Setting("", "Read stamped poses from <robot>/<this>. Empty reads <robot>/odom.")
-WAIT_FOR_KEEPOUT = Setting(
-    False, "Whether a map is used only once a mask has come.", choices=(True, False), read_only=True
-)
 ROADMAP = {
     "cell_size": Setting(0.0, "Metres between vertices. 0 fits it to the robot.", (0.0, 1000.0)),
     "snap_tolerance": Setting(
@@ -74,6 +72,7 @@ ROADMAP = {
     "allow_unknown": Setting(False, "Whether unknown pixels are free.", choices=(True, False)),
     "occupied_threshold": Setting(65, "Pixels of this value or more block.", (1, 100)),
 }
+SHARED_WITH_MANAGER = ("robot_radius", *ROADMAP)
 
 
 def declare_settings(node: Node, settings: dict[str, Setting]) -> None:
@@ -82,7 +81,9 @@ def declare_settings(node: Node, settings: dict[str, Setting]) -> None:
         node.declare_parameter(name, setting.default, setting.descriptor())
 
 
-def roadmap_options(settings: dict[str, Any]) -> RoadmapOptions:
+def roadmap_options(
+    settings: dict[str, Any], route_graph: RouteGraph | None = None
+) -> RoadmapOptions:
     return RoadmapOptions(
         robot_radius=float(settings["robot_radius"]),
         cell_size=float(settings["cell_size"]) or None,
@@ -90,6 +91,7 @@ def roadmap_options(settings: dict[str, Any]) -> RoadmapOptions:
         following=None if settings["following"] == "auto" else settings["following"],
         allow_unknown=settings["allow_unknown"],
         occupied_threshold=settings["occupied_threshold"],
+        route_graph=route_graph,
     )
 
 

@@ -17,6 +17,7 @@ from std_msgs.msg import Header
 from ...fleet.orders import Point
 from ...model.errors import InvalidInputError
 from .base_node import BaseNode
+from .messages import yaw_of
 from .qos import LATCHED
 from .spinning import every
 from .topics import subscribe, type_name
@@ -30,14 +31,14 @@ def subscribe_to_poses(
     node: BaseNode,
     robots: Sequence[str],
     pose_topic: str,
-    callback: Callable[[str, Header, Point], None],
+    callback: Callable[[str, Header, Point, float], None],
     qos: QoSProfile,
 ) -> None:
     """To stamped poses on `pose_topic`, or to odometry if that is empty."""
 
     def receive(robot: str, message: Any) -> None:
         pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
-        callback(robot, message.header, (pose.position.x, pose.position.y))
+        callback(robot, message.header, (pose.position.x, pose.position.y), yaw_of(pose))
 
     callbacks = {f"{robot}/{pose_topic or 'odom'}": partial(receive, robot) for robot in robots}
     try:

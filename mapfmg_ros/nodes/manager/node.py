@@ -20,22 +20,22 @@ from ...fleet.settings import FleetSettings
 from ...fleet.updates import Updates
 from ...formats.locations_file import read_locations
 from ...formats.order_file import read_orders
-from ...maps.roadmap import Roadmap, build_roadmap
+from ...maps.roadmap import Roadmap
 from ...model.errors import InvalidInputError
 from ...model.text import listing
 from ..common.base_node import BaseNode
 from ..common.diagnostics import Fault, diagnostics, map_faults
-from ..common.grids import MapFeed, same_frame
+from ..common.grids import same_frame
 from ..common.messages import exact_stamp, nanoseconds, path_message, seconds, stamp
 from ..common.order_messages import read_order, status_messages
-from ..common.parameters import declare_fleet, roadmap_options
+from ..common.parameters import declare_fleet
 from ..common.poses import subscribe_to_poses
 from ..common.qos import ACKNOWLEDGEMENTS, LATCHED, NEWEST, NEWEST_POSE, ORDERS, STATUSES
 from ..common.spinning import every, run_node
 from ..common.topics import publisher
-from ..common.world import World
 from .parameters import MANAGER
 from .planner_client import PlannerClient
+from .roadmap_feed import RoadmapFeed
 
 _TICK = 0.1
 _REPORT_PERIOD = 1.0
@@ -50,22 +50,16 @@ class FleetManagerNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("mapfmg_fleet_manager")
         names, given = declare_fleet(self, MANAGER)
-        if not given["robot_radius"]:
-            raise InvalidInputError("set robot_radius above 0, to the same value as the planner's")
-        self._options = roadmap_options(given | {"following": False})
         places = read_locations(given["locations_file"]) if given["locations_file"] else None
         self._inbox = read_orders(given["orders_file"], places) if given["orders_file"] else []
-        self._places, self._unchecked_file = places, given["orders_file"]
         settings = FleetSettings(**{each.name: given[each.name] for each in fields(FleetSettings)})
         self._manager = FleetManager(names, settings, places.parking if places else ())
-        self._roadmap: Roadmap | None = None  # None while there is no usable map
-        self._frame = ""
         self._bad_poses: dict[str, str] = {}
         self._ended: Counter[int] = Counter()
         self._told: set[str] = set()
         self._ticked, self._skipped, self._has_begun = 0.0, False, False
         self._planner = PlannerClient(self, given["planner_timeout"], self._on_reply)
-        self._maps = MapFeed(self, self._on_map_change, given["wait_for_keepout"])
+        self._feed = RoadmapFeed(self, given, places, self._on_roadmap)
         self._connect(names, given["pose_topic"])
         self.get_logger().info(f"ready; {len(names)} robots, {len(self._inbox)} orders")
 
@@ -94,37 +88,19 @@ class FleetManagerNode(BaseNode):
     def _on_reply(self, request: PlanRequest, reply: PlanReply) -> None:
         self._manager.accept(request, reply, self._now())
 
-    def _on_map_change(self) -> None:
-        self._roadmap = None
-        try:
-            world = self._maps.world()
-            self._roadmap = build_roadmap(world.grid, self._options, world.keepout)
-        except InvalidInputError as error:
-            if self._maps.has_map:
-                self.get_logger().error(f"nothing more is released: {error}")
-            return
-        if self._unchecked_file:
-            self._check_order_file(world, self._roadmap)
-        self._frame = world.frame
-        self._manager.set_roadmap(self._roadmap, self._now())
+    def _on_roadmap(self, roadmap: Roadmap) -> None:
+        self._manager.set_roadmap(roadmap, self._now())
 
-    def _check_order_file(self, world: World, roadmap: Roadmap) -> None:
-        """A place in a wall of the first map ends the node, before any robot moves."""
-        if world.keepout is not None:  # a mask may be lifted, so it is no fault of the file
-            roadmap = build_roadmap(world.grid, self._options)
-        read_orders(self._unchecked_file, self._places, roadmap)
-        self._unchecked_file = ""
-
-    def _on_pose(self, name: str, header: Header, at: Point) -> None:
-        if not same_frame(header.frame_id, self._frame):
-            self._bad_poses[name] = f"are in frame {header.frame_id!r}, not {self._frame!r}"
+    def _on_pose(self, name: str, header: Header, at: Point, yaw: float) -> None:
+        if not same_frame(header.frame_id, self._feed.frame):
+            self._bad_poses[name] = f"are in frame {header.frame_id!r}, not {self._feed.frame!r}"
         elif not math.hypot(*at) < _FARTHEST:
             self._bad_poses[name] = "are not finite"
-        elif (self._roadmap or self._has_begun) and (now := self._now()):
+        elif (self._feed.roadmap or self._has_begun) and (now := self._now()):
             self._bad_poses.pop(name, None)
             taken = seconds(header.stamp)
             on_our_clock = taken > 0 and now - taken < _OLDEST_POSE
-            self._manager.observe(name, at, now, taken if on_our_clock else now)
+            self._manager.observe(name, at, now, taken if on_our_clock else now, yaw)
 
     def _on_acknowledgement(self, name: str, header: Header) -> None:
         self._manager.acknowledge(name, nanoseconds(header.stamp), self._now())
@@ -145,16 +121,16 @@ class FleetManagerNode(BaseNode):
             self._manager.submit(order, now)
         self._inbox = []
         self._planner.poll()
-        if self._roadmap:
-            self._planner.greet(self._roadmap, self._frame, now)
-        can_plan = self._roadmap is not None and self._planner.is_up
+        if self._feed.roadmap:
+            self._planner.greet(self._feed.roadmap, self._feed.frame, now)
+        can_plan = self._feed.roadmap is not None and self._planner.is_up
         self._publish(self._manager.update(now, can_plan), now)
         self._has_begun |= can_plan
         if self._has_begun:
             self._kept_up.publish(Clock(clock=stamp(min(now, self._planner.real_time()))))
 
     def _publish(self, updates: Updates, now: float) -> None:
-        frame = self._frame or "map"
+        frame = self._feed.frame or "map"
         for name, path in updates.paths.items():
             header = Header(stamp=exact_stamp(path.stamp), frame_id=frame)
             self._paths[name].publish(path_message(path.points, header))
@@ -168,8 +144,8 @@ class FleetManagerNode(BaseNode):
                 self._ended[status.state] += 1
         for warning in updates.warnings:
             self.get_logger().warning(warning)
-        if updates.request and self._roadmap:
-            self._planner.ask(updates.request, self._roadmap, self._frame, now)
+        if updates.request and self._feed.roadmap:
+            self._planner.ask(updates.request, self._feed.roadmap, self._feed.frame, now)
 
     def _report(self) -> None:
         values = {
@@ -187,7 +163,9 @@ class FleetManagerNode(BaseNode):
         self._told = errors
 
     def _faults(self) -> list[Fault]:
-        faults, robots = map_faults(self._maps), self._manager.robots
+        faults, robots = map_faults(self._feed.maps), self._manager.robots
+        if self._feed.fault:
+            faults.append((_ERROR, self._feed.fault))
         if not self._now():
             faults.append((_WARN, _NO_CLOCK))
         if not self._planner.is_up:

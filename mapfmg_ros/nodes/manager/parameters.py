@@ -1,24 +1,19 @@
 """The parameters of the fleet manager. All are read once, at the start."""
 
-from dataclasses import replace
-
 from ...fleet.settings import FleetSettings
 from ...model.limits import MAX_TIME_LIMIT
 from ..common.parameters import (
     POSE_TOPIC,
-    RADIUS,
     ROADMAP,
     SECONDS,
-    WAIT_FOR_KEEPOUT,
     Setting,
 )
 
 _FLEET = FleetSettings()
 
 MANAGER = {
-    "robot_radius": replace(RADIUS, default=0.0, bounds=(0.0, 100.0)),
+    "robot_radius": Setting(0.0, "Metres. 0 takes the planner's.", (0.0, 100.0)),
     **ROADMAP,
-    "wait_for_keepout": WAIT_FOR_KEEPOUT,
     "pose_topic": POSE_TOPIC,
     "orders_file": Setting("", "Orders to begin with, as CSV or YAML."),
     "locations_file": Setting("", "Parking spots, and the names that orders_file may use."),

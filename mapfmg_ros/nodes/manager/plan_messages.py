@@ -51,6 +51,8 @@ def _task_message(task: Task) -> msg.Task:
     message = msg.Task(
         name=task.name, start=_point(task.start), dwell=float(task.dwell), ordered=task.ordered
     )
+    if isinstance(task.heading, float):
+        message.heading = [task.heading]
     for entry in task.goals:
         goal = entry if isinstance(entry, Goal) else Goal(entry)
         at = _point(goal.at)

@@ -23,8 +23,8 @@ _DELIVERY = 1.0  # seconds past its time limit in which a healthy planner has an
 _GREETING = PlanRequest((), (), 5.0)
 _GREETING_PERIOD = 0.2
 _ADVICE = (
-    "give both the same map, robot_radius, cell_size, snap_tolerance, allow_unknown and "
-    "occupied_threshold, and the planner following: false"
+    "give both the same map, set the roadmap's parameters on the planner alone, and do not set "
+    "its following to true"
 )
 
 

@@ -38,7 +38,7 @@ class _Track:
     """A robot's stamped poses, read at instants that all robots share."""
 
     def __init__(self) -> None:
-        self.poses: deque[tuple[float, Point]] = deque(maxlen=_POSES_KEPT)
+        self.poses: deque[tuple[float, Point, float]] = deque(maxlen=_POSES_KEPT)
 
     def at(self, instant: float) -> Point:
         poses = self.poses
@@ -46,7 +46,7 @@ class _Track:
             poses.popleft()
         if len(poses) == 1 or instant <= poses[0][0]:
             return poses[0][1]
-        (before, (x0, y0)), (after, (x1, y1)) = poses[0], poses[1]
+        (before, (x0, y0), _), (after, (x1, y1), _) = poses[0], poses[1]
         share = (instant - before) / (after - before)
         return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
 
@@ -114,11 +114,11 @@ class RunRecorder(BaseNode):
             if figures["orders_completed"] + figures["orders_failed"] >= self._given["orders"]:
                 self._end, self._give_up = status.changed, time.monotonic() + _LAST_POSES
 
-    def _on_pose(self, name: str, header: Header, at: Point) -> None:
+    def _on_pose(self, name: str, header: Header, at: Point, yaw: float) -> None:
         poses = self._tracks[name].poses
         stamped = seconds(header.stamp) or self.get_clock().now().nanoseconds / 1e9
         if math.isfinite(math.hypot(*at)) and (not poses or stamped > poses[-1][0]):
-            poses.append((stamped, at))
+            poses.append((stamped, at, yaw))
 
     def _sample(self) -> None:
         tracks = self._tracks.values()
@@ -129,7 +129,8 @@ class RunRecorder(BaseNode):
         heard = sorted(track.poses[-1][0] for track in tracks)
         known = next(last for last in heard if last >= heard[-1] - _SILENT)
         while (instant := self._start + self._samples * SAMPLE_PERIOD) <= known:
-            self._log.sample(instant, [track.at(instant) for track in tracks])
+            positions = [track.at(instant) for track in tracks]
+            self._log.sample(instant, positions, [track.poses[0][2] for track in tracks])
             self._samples += 1
 
 

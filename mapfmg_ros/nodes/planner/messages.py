@@ -57,6 +57,7 @@ def _task(message: msg.Task) -> Task:
         dwell=message.dwell,
         ordered=message.ordered,
         finish=_finish(message),
+        heading=next(iter(message.heading), None),
     )
 
 
@@ -102,4 +103,5 @@ def _robot_message(route: RobotPath) -> msg.RobotPlan:
         after_robot=_packed("i", route.precedence.robot),
         after_step=_packed("I", route.precedence.step),
         visits=visits,
+        heading=_packed("d", route.headings),
     )

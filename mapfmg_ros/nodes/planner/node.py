@@ -23,6 +23,7 @@ from .diagnostics import PlannerDiagnostics
 from .latest_plan import LatestPlan
 from .parameters import SETTINGS
 from .request_handler import Call, RequestHandler
+from .roadmap_settings import RoadmapOwner
 from .worker_pool import WorkerPool
 
 
@@ -30,9 +31,10 @@ class Planner(BaseNode):
     def __init__(self) -> None:
         super().__init__("mapfmg_planner")
         declare_settings(self, SETTINGS)
+        settings = RoadmapOwner(self)
         self._pool = WorkerPool(self.get_parameter("workers").value)
         maps = MapFeed(self, self._on_map_change, self.get_parameter("wait_for_keepout").value)
-        self._handler = RequestHandler(self, maps, self._pool)
+        self._handler = RequestHandler(self, maps, self._pool, settings)
         self._latest_plan = LatestPlan(self, maps, self._handler)
         self._health = PlannerDiagnostics(self, maps, self._handler, self._pool)
         self._goals: dict[bytes, Call] = {}

@@ -7,18 +7,25 @@ from rclpy.node import Node
 from ...model.limits import MAX_TIME_LIMIT
 from ...solvers.smt.backends import SAT_BACKENDS
 from ...solvers.solve import SOLVERS
-from ..common.parameters import ROADMAP, WAIT_FOR_KEEPOUT, Setting
+from ..common.parameters import ROADMAP, Setting
 
 SETTINGS = {
     "robot_radius": Setting(0.0, "Metres. 0 plans for points.", (0.0, 100.0)),
     **ROADMAP,
-    "wait_for_keepout": WAIT_FOR_KEEPOUT,
+    "route_graph": Setting("", "A Nav2 route graph's GeoJSON file, whose lanes robots keep to."),
+    "wait_for_keepout": Setting(
+        False,
+        "Whether a map is used only once a mask has come.",
+        choices=(True, False),
+        read_only=True,
+    ),
     "following": Setting(
         "auto",
         "Whether a robot may enter a vertex as another leaves it. auto: only point robots may.",
         choices=("auto", True, False),
     ),
     "step_duration": Setting(1.0, "Seconds that one step takes.", (0.001, 3600.0)),
+    "turn_duration": Setting(0.0, "Seconds for a quarter turn. 0 takes no time.", (0.0, 3600.0)),
     "solver": Setting("auto", "For requests that name none.", choices=tuple(SOLVERS)),
     "sat_backend": Setting(
         "", "The SAT solver of smt-hcbs. Empty is the default.", choices=("", *SAT_BACKENDS)

@@ -23,11 +23,11 @@ from ...model.plan import Progress
 from ...model.text import listing
 from ...solvers.solve import SOLVERS
 from ..common.grids import MapFeed, is_empty, read_world, same_frame
-from ..common.parameters import roadmap_options
 from ..common.spinning import in_thread
 from ..common.world import World
 from .messages import plan_message, read_tasks
 from .parameters import SETTINGS, read_settings
+from .roadmap_settings import RoadmapOwner
 from .worker_pool import WorkerPool
 from .worker_protocol import Outcome, WorkerRequest, failed, planner_error
 
@@ -54,7 +54,8 @@ class Answer:
 
 
 class RequestHandler:
-    def __init__(self, node: Node, maps: MapFeed, pool: WorkerPool) -> None:
+    def __init__(self, node: Node, maps: MapFeed, pool: WorkerPool, owner: RoadmapOwner) -> None:
+        self._owner = owner
         self._node, self._maps, self._pool = node, maps, pool
         self.open_calls = 0
         self.answered = 0
@@ -105,10 +106,10 @@ class RequestHandler:
     async def _plan(self, call: Call) -> Answer:
         request, settings = call.request, read_settings(self._node)
         deadline = time.monotonic() + _time_limit(request, settings)
-        own_map = not is_empty(request.map)
+        options, own_map = self._owner.options(), not is_empty(request.map)
         while True:
             world = read_world(request.map, "the request's map") if own_map else self._maps.world()
-            job = _job(request, settings, world, deadline)
+            job = _job(request, settings, options, world, deadline)
             search = partial(self._pool.run, job, world, call.cancel, call.on_progress)
             outcome = await in_thread(self._node.executor, search)
             answer = Answer(request.id, outcome, world, job.options)
@@ -138,7 +139,9 @@ def _max_gap(request: Any, settings: dict[str, Any]) -> float:
     return float(request.max_gap)
 
 
-def _job(request: Any, settings: dict[str, Any], world: World, deadline: float) -> WorkerRequest:
+def _job(
+    request: Any, settings: dict[str, Any], options: RoadmapOptions, world: World, deadline: float
+) -> WorkerRequest:
     if not same_frame(request.header.frame_id, world.frame):
         raise InvalidInputError(
             f"the tasks are in frame {request.header.frame_id!r}, but the map is in {world.frame!r}"
@@ -147,10 +150,11 @@ def _job(request: Any, settings: dict[str, Any], world: World, deadline: float) 
         raise InvalidInputError(f"solver {request.solver!r} is not one of {listing(SOLVERS)}")
     return WorkerRequest(
         world_key=world.key,
-        options=roadmap_options(settings),
+        options=options,
         tasks=read_tasks(request.tasks),
         blocked=[(point.x, point.y) for point in request.blocked],
         step_duration=float(settings["step_duration"]),
+        turn_duration=float(settings["turn_duration"]),
         solver=request.solver or settings["solver"],
         sat_backend=settings["sat_backend"],
         seed=settings["seed"],

@@ -10,6 +10,8 @@ from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import Any
 
+import numpy as np
+
 from ...fleet.precedence import precedences
 from ...maps.roadmap import Roadmap, RoadmapOptions, build_roadmap
 from ...model.errors import InvalidInputError
@@ -82,6 +84,7 @@ class WorkerProcess:
             job.tasks,
             following=job.options.following,
             step_duration=job.step_duration,
+            turn_duration=job.turn_duration,
             blocked=job.blocked,
         )
         plan = solve(
@@ -119,7 +122,12 @@ def _outcome(plan: Plan, roadmap: Roadmap) -> Outcome:
         failures=plan.failures,
         routes=[
             RobotPath(
-                robot.name, robot.cost, roadmap.positions.take(path, axis=0), order, robot.visits
+                robot.name,
+                robot.cost,
+                roadmap.positions.take(path, axis=0),
+                np.asarray(robot.headings, float),
+                order,
+                robot.visits,
             )
             for robot, path, order in zip(plan.robots, paths, precedences(paths), strict=True)
         ],

@@ -30,6 +30,7 @@ class WorkerRequest:
     tasks: Sequence[Task]
     blocked: Sequence[Place]
     step_duration: float
+    turn_duration: float
     solver: str
     sat_backend: str
     seed: int
@@ -45,6 +46,7 @@ class RobotPath:
     name: str
     cost: int
     points: NDArray[np.float64]
+    headings: NDArray[np.float64]
     precedence: Precedence
     visits: Sequence[Visit]
 

@@ -1,0 +1,76 @@
+"""The fleet where turns take time, lanes run one way, and places are cut off."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from fleet_runs import Run
+
+from mapfmg_ros import InvalidInputError
+from mapfmg_ros.fleet.orders import Location
+from mapfmg_ros.fleet.site import Site
+from mapfmg_ros.formats.locations_file import load_site
+from mapfmg_ros.formats.nav2_map import write_nav2_map
+from mapfmg_ros.formats.route_graph_file import parse_route_graph
+from mapfmg_ros.maps.occupancy import OccupancyMap
+from mapfmg_ros.maps.options import RoadmapOptions
+
+HALL = OccupancyMap(np.zeros((200, 240), dtype=np.int8), 0.05)
+RING = [(2.0, 3.0), (4.0, 3.0), (6.0, 3.0), (8.0, 3.0), (10.0, 3.0), (10.0, 8.0), (2.0, 8.0)]
+BAYS = [(x, 1.0) for x in (4.0, 6.0, 8.0)]
+
+
+def ring_site():
+    """An anticlockwise loop, with a parking bay off it for each robot."""
+    points = RING + BAYS
+    lanes = [(n, (n + 1) % len(RING)) for n in range(len(RING))]
+    lanes += [way for n in range(3) for way in ((n + 1, len(RING) + n), (len(RING) + n, n + 1))]
+    nodes = [
+        {"properties": {"id": n}, "geometry": {"type": "Point", "coordinates": at}}
+        for n, at in enumerate(points)
+    ]
+    edges = [
+        {"properties": {"id": 99 + n, "startid": a, "endid": b}, "geometry": {"type": "LineString"}}
+        for n, (a, b) in enumerate(lanes)
+    ]
+    graph = parse_route_graph(json.dumps({"type": "FeatureCollection", "features": nodes + edges}))
+    picks = [Location((x, 8.0), 2) for x in (3.0, 5.0, 7.0, 9.0)]
+    return Site(
+        HALL, 0.25, picks, [Location((2.0, 5.0), 3)], BAYS, RoadmapOptions(route_graph=graph)
+    )
+
+
+def test_robots_keep_to_a_one_way_loop_and_wait_for_one_that_breaks_down_on_it():
+    run = Run(3, 6, ring_site(), delay_probability=0.2).go(25)
+    run.discs["robot_2"].held_up = 100
+    while not run.finished:
+        before = run.fleet.positions
+        moves = run.go(0.1).fleet.positions - before
+        assert (moves[before[:, 1] > 7.99, 0] <= 0).all()
+        assert (moves[abs(before[:, 1] - 3) < 0.01, 0] >= 0).all()
+    run.check_all_done_once()
+    run.check_no_pick_twice()
+
+
+def test_a_request_gives_the_heading_at_the_end_of_each_path():
+    run = Run(1, 2)
+    run.discs["robot_1"].yaw = 1.0
+    assert run.tick().request.tasks[0].heading == 1.0
+    robot = run.manager.robots["robot_1"]
+    while not ((request := run.tick().request) and len(robot.path) > 1):
+        assert not run.finished
+    (x0, y0), (x1, y1) = robot.path[-2:]
+    assert request.tasks[0].heading == pytest.approx(math.atan2(y1 - y0, x1 - x0))
+
+
+def test_a_pick_that_is_cut_off_is_refused_with_its_gap(tmp_path):
+    data = HALL.data.copy()
+    data[:, 120:124] = 100
+    data[100:108, 120:124] = 0
+    write_nav2_map(OccupancyMap(data, 0.05), tmp_path / "map.yaml")
+    places = "parking: [[1, 1]]\nstations: {s: [2, 2]}\npicks:\n  near: [3, 3]\n  far: [9, 5]\n"
+    (tmp_path / "locations.yaml").write_text(places)
+    with pytest.raises(InvalidInputError, match=r"line 5: pick 'far'.*cut off.*0\.40? m") as caught:
+        load_site(tmp_path / "map.yaml", tmp_path / "locations.yaml")
+    assert len(caught.value.failures) == 1
