@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Ints = NDArray[np.int32]
+_Stance = tuple[int, int, int]
 _Poll = Callable[[], None]
 
 FOREVER: int
@@ -15,25 +16,32 @@ UNREACHABLE: int
 class CapacityError(Exception): ...
 
 class StateGraph:
-    def __init__(self, size: int, edges: _Ints, /) -> None: ...
-    def neighbours(self, vertex: int, /) -> list[int]: ...
+    def __init__(
+        self, size: int, arcs: _Ints, directed: bool, turns: _Ints = ..., half_turn: int = 0
+    ) -> None: ...
 
 class Field:
-    def __init__(self, graph: StateGraph, target: int, /) -> None: ...
+    def __init__(self, graph: StateGraph, target: int, exit: int, /) -> None: ...
     def steps_from(self, vertex: int, /) -> int: ...
+
+class Motion:
+    def __init__(self, graph: StateGraph, start: int, first_turns: Sequence[int], /) -> None: ...
 
 class Tour:
     bound: int
     def __init__(
         self,
-        graph: StateGraph,
-        start: int,
-        goals: Sequence[tuple[Field, int, int]],
+        motion: Motion,
+        goals: Sequence[tuple[Sequence[Field], int, int]],
         ends: Sequence[Field],
         table_limit: int,
         /,
     ) -> None: ...
     def ending_at(self, ends: Sequence[Field], /) -> Tour: ...
+    def roaming(self, stance: _Stance, /) -> list[_Stance]:
+        """Where a robot that is done can be a step later, as (vertex, pose, steps turned)."""
+    def turns_along(self, path: _Ints, /) -> _Ints:
+        """For each step that ends a move, the steps of turning that must come before it."""
     def short_order(self, kicks: int, /) -> list[int]: ...
     def service_steps(self, path: _Ints, /) -> list[int]: ...
 
@@ -103,6 +111,7 @@ class Mdd:
     ) -> tuple[int, list[int], list[int]]: ...
     def blocked_step(self, other: Mdd, following: bool, max_pairs: int, /) -> int: ...
     def places_in(self, other: Mdd | None, /) -> _Ints: ...
+    def stance(self, node: int, /) -> _Stance: ...
     def arrays(self) -> tuple[_Ints, _Ints, _Ints, _Ints]:
         """Each node's step and vertex, where its parents start in the list, and that list."""
 
@@ -114,9 +123,17 @@ class JointSearch:
 
 class Stepper:
     def __init__(
-        self, tours: Sequence[Tour], guides: Sequence[Route | None], rotations: bool, seed: int, /
+        self,
+        tours: Sequence[Tour],
+        guides: Sequence[Route | None],
+        turning: StateGraph | None,
+        rotations: bool,
+        seed: int,
+        /,
     ) -> None: ...
     def start(self) -> _Ints: ...
     def at_rest(self, states: _Ints, /) -> NDArray[np.bool_]: ...
     def count_choices(self, robot: int, vertex: int, phase: int, busy: int, /) -> int: ...
-    def step(self, states: _Ints, order: _Ints, forced: Sequence[int], /) -> _Ints | None: ...
+    def step(
+        self, states: _Ints, came_from: _Ints, order: _Ints, forced: Sequence[int], /
+    ) -> _Ints | None: ...

@@ -1,20 +1,26 @@
-"""An oracle for small grid problems, written from the rules alone and sharing no solver code."""
+"""An oracle for small problems, written from the rules alone and sharing no solver code."""
 
+import functools
 import heapq
 import itertools
 import json
+import math
 import random
+from dataclasses import replace
 from pathlib import Path
+
+import networkx as nx
 
 from mapfmg_ros import Goal, Problem, Task
 from mapfmg_ros.formats.problem_file import problem_from_dict
 
 FINISHES = ("anywhere", "goal", "start", "point")
+FREE_BEND = 30  # degrees
 
 
-def small_cases():
+def small_cases(name="small-cases"):
     """Problems with their optimum, or None where there is no plan."""
-    lines = (Path(__file__).parent / "data/small-cases.jsonl").read_text().splitlines()
+    lines = (Path(__file__).parent / f"data/{name}.jsonl").read_text().splitlines()
     return [(problem_from_dict(c["problem"], Path()), c["cost"]) for c in map(json.loads, lines)]
 
 
@@ -22,8 +28,15 @@ def free_cells(rows):
     return [(x, y) for y, row in enumerate(rows) for x, cell in enumerate(row) if cell == "."]
 
 
+def grid_network(rows):
+    network = nx.grid_2d_graph(len(rows[0]), len(rows)).subgraph(free_cells(rows)).to_directed()
+    nx.set_node_attributes(network, {(x, y): (x, -y) for x, y in network}, "pos")
+    return network
+
+
 def random_tasks(rng, rows, robots, most_goals, finishes=FINISHES, plain=False):
-    cells = free_cells(rows)
+    """On rows of cells, or on a network."""
+    cells = sorted(rows) if isinstance(rows, nx.Graph) else free_cells(rows)
     tasks = []
     for number, start in enumerate(rng.sample(cells, robots)):
         goals = [
@@ -50,40 +63,84 @@ def random_case(seed, finishes=FINISHES):
     return rows, Problem.from_grid(rows, tasks, following=following)
 
 
-class Robot:
-    """Its state is (cell, goals served, steps stood towards the goal here, parked)."""
+def odd_network(rng, size):
+    """A tree and a few more edges between random points: any degree and any angle."""
+    network = nx.Graph((node, rng.randrange(node)) for node in range(1, size))
+    network.add_edges_from(rng.sample(range(size), 2) for _ in range(rng.randint(1, size)))
+    nx.set_node_attributes(network, {n: (rng.random(), rng.random()) for n in network}, "pos")
+    return network.to_directed()
 
-    def __init__(self, task, cells):
-        self.task, self.cells, self.dwells = task, cells, {}
+
+def turning_case(rng, network, robots, most_goals, finishes=FINISHES):
+    """The network with some edges made one-way, and a problem on it with turns and headings."""
+    network, share = network.copy(), rng.choice((0, 0, 0.1, 0.25))
+    for a, b in sorted(network.edges):
+        if rng.random() < share and network.has_edge(b, a):
+            network.remove_edge(a, b)
+    tasks = [
+        replace(task, heading=rng.choice((None, 0.0, rng.uniform(-7, 7))))
+        for task in random_tasks(rng, network, robots, most_goals, finishes)
+    ]
+    rules = {"following": rng.random() < 0.5, "turn_duration": rng.choice((0, 0.5, 1, 1, 1.5, 2))}
+    return network, Problem.from_networkx(network, tasks, **rules)
+
+
+class Robot:
+    """Its state is (cell, goals served, steps stood towards the goal here, parked, facing).
+
+    `facing` is a heading, None for any, or (next cell, steps left) once it has begun to turn there.
+    """
+
+    def __init__(self, task, network, turn_duration):
+        self.task, self.network, self.turn_duration, self.dwells = task, network, turn_duration, {}
+        self.steps = functools.cache(lambda state: list(self._steps(state)))
         for goal in task.goals:
             key = (goal.stage, goal.at)
             self.dwells[key] = self.dwells.get(key, 0) + (goal.dwell or 0)
         last = [at for stage, at in self.dwells if stage == max(self.dwells)[0]]
-        rules = {"anywhere": cells, "start": [task.start], "goal": last or [task.start]}
+        rules = {"anywhere": network, "start": [task.start], "goal": last or [task.start]}
         self.ends = rules.get(task.finish, [task.finish])
 
-    def serve(self, cell, served, stood):
+    def serve(self, cell, served, stood, facing):
         while left := self.dwells.keys() - served:
             goal = (min(left)[0], cell)
             if goal not in left:
                 break
             if stood < self.dwells[goal]:
-                return cell, served, stood, False
+                return cell, served, stood, False, facing
             served, stood = served | {goal}, 0
-        return cell, served, 0, False
+        return cell, served, 0, False, facing
 
     def may_stop(self, state):
         return len(state[1]) == len(self.dwells) and state[0] in self.ends
 
-    def steps(self, state):
-        (x, y), served, stood, parked = state
+    def heading(self, cell, to):
+        (x, y), (to_x, to_y) = (self.network.nodes[each]["pos"] for each in (cell, to))
+        return math.atan2(to_y - y, to_x - x) if self.turn_duration else None
+
+    def turn(self, cell, facing, to):
+        """Steps until it can leave for `to`, or None if it has begun to turn elsewhere."""
+        if isinstance(facing, tuple):
+            return facing[1] if facing[0] == to else None
+        if facing is None or not self.turn_duration:
+            return 0
+        degrees = round(
+            abs(math.degrees(math.remainder(self.heading(cell, to) - facing, math.tau)))
+        )
+        return math.ceil(degrees * self.turn_duration / 90) if degrees > FREE_BEND else 0
+
+    def _steps(self, state):
+        cell, served, stood, parked, facing = state
         free = self.task.finish == "anywhere" and self.may_stop(state)
         if self.may_stop(state) and not free:
-            yield ((x, y), served, 0, True), 0
+            yield (cell, served, 0, True, None), 0
         if not parked:
-            yield self.serve((x, y), served, stood + 1), int(not free)
-            for cell in {(x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1)} & self.cells:
-                yield self.serve(cell, served, 0), int(not free)
+            yield self.serve(cell, served, stood + 1, facing), int(not free)
+            for to in self.network[cell]:
+                if (left := self.turn(cell, facing, to)) == 0:
+                    yield self.serve(to, served, 0, self.heading(cell, to)), int(not free)
+                elif left:
+                    yield (cell, served, 0, False, (to, left - 1)), int(not free)
 
 
 def collides(before, after, following):
@@ -94,9 +151,12 @@ def collides(before, after, following):
 
 
 def optimum(rows, problem):
-    """Dijkstra over the joint state. None if there is no plan."""
-    robots = [Robot(task, set(free_cells(rows))) for task in problem.robots]
-    start = tuple(robot.serve(robot.task.start, frozenset(), 0) for robot in robots)
+    """Dijkstra over the joint state, on rows of cells or a network. None if there is no plan."""
+    network = rows if isinstance(rows, nx.Graph) else grid_network(rows)
+    if problem.turn_duration and optimum(network, replace(problem, turn_duration=0)) is None:
+        return None
+    robots = [Robot(task, network, problem.turn_duration) for task in problem.robots]
+    start = tuple(r.serve(r.task.start, frozenset(), 0, r.task.heading) for r in robots)
     order, best, frontier = itertools.count(), {start: 0}, [(0, -1, start)]
     while frontier:
         cost, _, states = heapq.heappop(frontier)
@@ -105,7 +165,7 @@ def optimum(rows, problem):
         if cost > best[states]:
             continue
         before = [state[0] for state in states]
-        for choice in itertools.product(*map(Robot.steps, robots, states)):
+        for choice in itertools.product(*(r.steps(s) for r, s in zip(robots, states, strict=True))):
             after, prices = zip(*choice, strict=True)
             total = cost + sum(prices)
             if total < best.get(after, total + 1) and not collides(

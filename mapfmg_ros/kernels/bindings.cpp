@@ -26,6 +26,9 @@ std::vector<int> to_vector(const Ints& array) {
   return {array.data(), array.data() + array.size()};
 }
 
+using Stance = std::tuple<int, int, int>;
+Stance stance_of(const State& state) { return {state.vertex, state.pose, state.turned}; }
+
 py::tuple mdd_arrays(const Mdd& mdd) {
   std::vector<int> steps, vertices;
   for (int step = 0; step <= mdd.depth(); ++step) steps.resize(mdd.layer_starts[step + 1], step);
@@ -36,20 +39,33 @@ py::tuple mdd_arrays(const Mdd& mdd) {
 
 void bind_tours(py::module_& m) {
   Class<StateGraph>(m, "StateGraph")
-      .def(py::init([](int size, const Ints& edges) {
-        return StateGraph(size, {edges.data(), edges.data() + edges.size() / 2 * 2});
-      }))
-      .def("neighbours", [](const StateGraph& graph, int vertex) {
-        const auto next = graph.neighbours(graph.checked(vertex));
-        return std::vector<int>(next.begin(), next.end());
-      });
+      .def(
+          py::init([](int size, const Ints& arcs, bool directed, const Ints& turns, int half_turn) {
+            return StateGraph(size, {arcs.data(), arcs.data() + arcs.size()}, directed,
+                              to_vector(turns), half_turn);
+          }),
+          "size"_a, "arcs"_a, "directed"_a, "turns"_a = Ints(0), "half_turn"_a = 0);
   Class<Field>(m, "Field")
-      .def(py::init<const StateGraph&, int>(), NoGil())
+      .def(py::init<const StateGraph&, int, int>(), NoGil())
       .def("steps_from", [](const Field& field, int vertex) { return field.steps.at(vertex); });
+  Class<Motion>(m, "Motion").def(py::init<StateGraphPtr, int, std::vector<int>>());
   Class<Tour>(m, "Tour")
-      .def(py::init<StateGraphPtr, int, const std::vector<Tour::Goal>&, std::vector<FieldPtr>,
-                    int>(),
-           NoGil())
+      .def(py::init<Motion, const std::vector<Tour::Goal>&, std::vector<FieldPtr>, int>(), NoGil())
+      .def("roaming",
+           [](Tour& tour, const Stance& stance) {
+             const auto [vertex, pose, turned] = stance;
+             std::vector<Stance> next;
+             tour.successors({tour.graph().checked(vertex), tour.done_phase(), 0, pose, turned},
+                             [&](State state) { next.push_back(stance_of(state)); });
+             return next;
+           })
+      .def("turns_along",
+           [](const Tour& tour, const Ints& path) {
+             std::vector<int> turns(path.size());
+             tour.motion().follow(to_vector(path), kForever,
+                                  [&](int step, int turn) { turns[step] = turn; });
+             return to_array(turns);
+           })
       .def_property_readonly("bound", [](Tour& tour) { return tour.remaining(tour.start()); })
       .def(
           "ending_at",
@@ -126,6 +142,7 @@ void bind_searches(py::module_& m) {
       .def("forces", &Mdd::forces)
       .def("places_in",
            [](const Mdd& mdd, const Mdd* other) { return to_array(mdd.places_in(other)); })
+      .def("stance", [](const Mdd& mdd, int node) { return stance_of(mdd.states.at(node)); })
       .def("arrays", &mdd_arrays);
   Class<JointSearch>(m, "JointSearch")
       .def(py::init<std::vector<TourPtr>, bool, Poll>())
@@ -134,18 +151,27 @@ void bind_searches(py::module_& m) {
       .def_property_readonly("paths", &JointSearch::paths);
 }
 
-// The fleet's state crosses as an array with a row a robot.
+// The fleet's state crosses as an array with a row a robot: vertex, phase, busy.
 void bind_stepper(py::module_& m) {
   static auto states_of = [](const Stepper& stepper, const Ints& array) {
     if (size_t(array.size()) != 3 * stepper.size())
       throw std::invalid_argument("not a fleet state");
-    return reinterpret_cast<const State*>(array.data());
+    std::vector<State> states(stepper.size());
+    const int* row = array.data();
+    for (State& state : states) state = {row[0], row[1], row[2]}, row += 3;
+    return states;
   };
   static auto array_of = [](const std::vector<State>& states) {
-    return Ints({states.size(), size_t{3}}, &states[0].vertex);
+    Ints array({states.size(), size_t{3}});
+    int* row = array.mutable_data();
+    for (const State& state : states)
+      *row++ = state.vertex, *row++ = state.phase, *row++ = state.busy;
+    return array;
   };
   Class<Stepper>(m, "Stepper")
-      .def(py::init<std::vector<TourPtr>, const std::vector<RoutePtr>&, bool, unsigned>(), NoGil())
+      .def(py::init<std::vector<TourPtr>, const std::vector<RoutePtr>&, StateGraphPtr, bool,
+                    unsigned>(),
+           NoGil())
       .def("start",
            [](const Stepper& stepper) {
              std::vector<State> states;
@@ -155,20 +181,22 @@ void bind_stepper(py::module_& m) {
       .def("at_rest",
            [](const Stepper& stepper, const Ints& array) {
              py::array_t<bool> resting(stepper.size());
+             const auto states = states_of(stepper, array);
              for (size_t i = 0; i < stepper.size(); ++i)
-               resting.mutable_at(i) = stepper.tour(i).may_rest(states_of(stepper, array)[i]);
+               resting.mutable_at(i) = stepper.tour(i).may_rest(states[i]);
              return resting;
            })
       .def("count_choices",
            [](const Stepper& stepper, int robot, int vertex, int phase, int busy) {
              return stepper.count_choices(robot, {vertex, phase, busy});
            })
-      .def("step", [](Stepper& stepper, const Ints& array, const Ints& order,
+      .def("step", [](Stepper& stepper, const Ints& array, const Ints& came_from, const Ints& order,
                       const std::vector<int>& forced) {
         std::vector<State> next(stepper.size());
-        const bool moved = [&, from = states_of(stepper, array), robots = to_vector(order)] {
+        const bool moved = [&, from = states_of(stepper, array), before = came_from.data(),
+                            robots = to_vector(order)] {
           py::gil_scoped_release released;
-          return stepper.step(from, robots, forced, next.data());
+          return stepper.step(from.data(), before, robots, forced, next.data());
         }();
         return moved ? std::optional(array_of(next)) : std::nullopt;
       });

@@ -11,12 +11,16 @@ struct Ban {
   enum Kind {
     kVertex,   // being on `vertex` at any step from `first` to `last`
     kMove,     // moving from vertex `detail` to `vertex`, arriving at `first`
-    kPhase,    // being on `vertex` in phase `detail` at `first`, and not busy
-    kService,  // ending a service on `vertex` at `first` that leads to phase `detail`
+    kPhase,    // being in `pose`, `turned` and phase `detail` at `first`, and not busy
+    kService,  // ending a service in `pose` at `first` that leads to phase `detail`
     kRest,     // standing on `vertex` from `first` for ever
   };
   Kind kind;
-  int vertex, first, last, detail;
+  int vertex, first, last, detail, pose = vertex, turned = 0;
+
+  bool names(const State& state) const {
+    return detail == state.phase && pose == state.pose && turned == state.turned;
+  }
 };
 
 // A list that shares its tail, as a child shares its parent's constraints.
@@ -47,9 +51,14 @@ class BanIndex {
     auto [first, last] = std::equal_range(&bans_[0], &bans_[0] + bans_.size(), key, by_vertex);
     return {first, last};
   }
-  bool has(Ban::Kind kind, int vertex, int step, int detail) const {
-    for (const Ban& ban : at(vertex))
-      if (ban.kind == kind && ban.first == step && ban.detail == detail) return true;
+  bool bans_move(int from, int to, int step) const {
+    for (const Ban& ban : at(to))
+      if (ban.kind == Ban::kMove && ban.first == step && ban.detail == from) return true;
+    return false;
+  }
+  bool bans_service(const State& serving, int ends) const {
+    for (const Ban& ban : at(serving.vertex))
+      if (ban.kind == Ban::kService && ban.first == ends && ban.names(serving)) return true;
     return false;
   }
   bool allows(int from, State to, int step) const {
@@ -57,7 +66,7 @@ class BanIndex {
       const bool now = ban.first <= step && step <= ban.last;
       if (ban.kind == Ban::kVertex && now) return false;
       if (ban.kind == Ban::kMove && now && ban.detail == from) return false;
-      if (ban.detail != to.phase) continue;
+      if (!ban.names(to)) continue;
       if (ban.kind == Ban::kPhase && now && !to.busy) return false;
       if (ban.kind == Ban::kService && to.busy && ban.first == step + to.busy) return false;
     }
@@ -77,11 +86,20 @@ class BanIndex {
       if (ban.kind == Ban::kVertex && ban.last == kForever) step = std::min(step, ban.first);
     return step;
   }
-  // The first step from which the robot may always be here in this phase.
+  // Whether a robot that stands still from this step on would come to be in a banned state.
+  bool bans_standing(const Motion& motion, const State& state, int step) const {
+    for (const Ban& ban : at(state.vertex))
+      if (ban.kind == Ban::kPhase && ban.first >= step &&
+          ban.names(motion.after_standing(state, ban.first - step)))
+        return true;
+    return false;
+  }
+  // The first step from which the robot may always be here in this phase and the free pose.
   int clear_from(int vertex, int phase) const {
     int step = 0;
     for (const Ban& ban : at(vertex))
-      if (ban.kind == Ban::kPhase && ban.detail == phase) step = std::max(step, ban.last + 1);
+      if (ban.kind == Ban::kPhase && ban.names({vertex, phase, 0}))
+        step = std::max(step, ban.last + 1);
     return step;
   }
 

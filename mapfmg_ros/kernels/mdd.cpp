@@ -17,7 +17,7 @@ MddPtr prune(const Mdd& full, std::vector<char> alive) {
     for (int node = full.layer_starts[step]; node < full.layer_starts[step + 1]; ++node)
       if (alive[node]) kept.push_back(node);
     std::sort(kept.begin() + mdd->layer_starts.back(), kept.end(),
-              [&](int a, int b) { return full.states[a].key() < full.states[b].key(); });
+              [&](int a, int b) { return full.states[a] < full.states[b]; });
     mdd->layer_starts.push_back(kept.size());
   }
   for (size_t i = 0; i < kept.size(); ++i) number[kept[i]] = i;
@@ -82,8 +82,8 @@ ConstraintsPtr Mdd::barrier(ConstraintsPtr constraints, int step, std::vector<in
   for (int node : nodes) {
     const State state = states.at(node);
     const int when = step + state.busy;
-    barred->bans.push_back(
-        {state.busy ? Ban::kService : Ban::kPhase, state.vertex, when, when, state.phase});
+    barred->bans.push_back({state.busy ? Ban::kService : Ban::kPhase, state.vertex, when, when,
+                            state.phase, state.pose, state.turned});
   }
   return barred;
 }
@@ -94,7 +94,7 @@ std::vector<int> Mdd::places_in(const Mdd* other) const {
     int theirs = other->layer_starts[step];
     const int end = other->layer_starts[step + 1];
     for (int node = layer_starts[step]; node < layer_starts[step + 1]; ++node) {
-      while (theirs < end && other->states[theirs].key() < states[node].key()) ++theirs;
+      while (theirs < end && other->states[theirs] < states[node]) ++theirs;
       if (theirs < end && other->states[theirs].key() == states[node].key()) places[node] = theirs;
     }
   }

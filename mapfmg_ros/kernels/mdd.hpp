@@ -35,7 +35,7 @@ struct Mdd {
   // For each node, its number in another diagram of the same tour, or -1.
   std::vector<int> places_in(const Mdd* other) const;
 
-  std::vector<State> states;  // by step, then by key, and so by vertex
+  std::vector<State> states;  // by step, then by vertex
   std::vector<int> layer_starts, child_starts, child_list;
   bool yields;  // past the last layer the robot may go anywhere; otherwise it stays
   std::vector<int> parent_starts = {}, parent_list = {};

@@ -7,18 +7,24 @@
 namespace mapfmg {
 namespace {
 
-// `order` begins and ends with a fixed place, and `steps` is symmetric between the others.
+constexpr int kNoWay =
+    1 << 24;  // more than any order that can be driven, and 65 of them fit an int
+
+// `order` begins and ends with a fixed place.
 template <class Steps>
-int descend(std::vector<int>& order, Steps steps) {
+int descend(std::vector<int>& order, Steps steps, bool directed) {
   const int n = order.size();
   auto at = order.begin();
   for (bool improved = true; improved;) {
     improved = false;
     for (int i = 1; i < n - 1; ++i) {
-      for (int j = i + 1; j < n - 1; ++j)
-        if (steps(at[i - 1], at[j]) + steps(at[i], at[j + 1]) <
+      // `against` is what the stretch from i to j takes more when it is driven backwards.
+      for (int j = i + 1, against = 0; j < n - 1; ++j) {
+        if (directed) against += steps(at[j], at[j - 1]) - steps(at[j - 1], at[j]);
+        if (steps(at[i - 1], at[j]) + steps(at[i], at[j + 1]) + against <
             steps(at[i - 1], at[i]) + steps(at[j], at[j + 1]))
-          std::reverse(at + i, at + j + 1), improved = true;
+          std::reverse(at + i, at + j + 1), against = -against, improved = true;
+      }
       for (int j = i; j < std::min(i + 3, n - 1); ++j) {
         const int saved =
             steps(at[i - 1], at[i]) + steps(at[j], at[j + 1]) - steps(at[i - 1], at[j + 1]);
@@ -44,14 +50,22 @@ int descend(std::vector<int>& order, Steps steps) {
 std::vector<int> Tour::short_order(int kicks) const {
   std::vector<int> whole;
   std::minstd_rand random;
+  const bool directed = graph().directed() || by_pose_;
   for (const Stage& stage : stages_) {
-    const int n = stage.size, from = whole.empty() ? start_ : stops_[whole.back()].field->vertex;
+    const int n = stage.size,
+              from = whole.empty() ? motion_.start().vertex : stops_[whole.back()].field->vertex;
     std::vector<int> table((n + 2) * (n + 2)), order(n + 2);  // 0 is the way in, n + 1 the way out
     for (int i = 1; i <= n; ++i) {
-      const int stop = stage.first + i - 1;
-      table[i] = stops_[stop].field->steps[from];
-      table[i * (n + 2) + n + 1] = stops_[stop].exit;
-      for (int j = 1; j <= n; ++j) table[i * (n + 2) + j] = distance(stop, stage.first + j - 1);
+      const Stop& stop = stops_[stage.first + i - 1];
+      auto steps_from = [&](int vertex) {
+        return stop.field->steps[vertex] == kUnreachable ? kNoWay : stop.field->steps[vertex];
+      };
+      table[i] = steps_from(from);
+      int& onward = table[i * (n + 2) + n + 1] = kNoWay;
+      for (int way = 0; way < stop.ways; ++way)
+        onward = std::min(onward, ways_[stop.first_way + way].onward);
+      for (int j = 1; j <= n; ++j)
+        table[j * (n + 2) + i] = steps_from(stops_[stage.first + j - 1].field->vertex);
     }
     auto steps = [&](int a, int b) { return table[a * (n + 2) + b]; };
     std::iota(order.begin(), order.end(), 0);
@@ -59,12 +73,16 @@ std::vector<int> Tour::short_order(int kicks) const {
       std::iter_swap(next, std::min_element(next, order.end() - 1, [&](int a, int b) {
                        return steps(next[-1], a) < steps(next[-1], b);
                      }));
-    for (int kick = 0, best = descend(order, steps); kick < kicks; ++kick) {
+    // A goal that cannot be come back to goes first. No later change makes the order longer.
+    std::stable_sort(order.begin() + 1, order.end() - 1,
+                     [&](int a, int b) { return steps(b, a) == kNoWay; });
+    for (int kick = 0, best = descend(order, steps, directed); kick < kicks; ++kick) {
       auto trial = order;
       size_t cuts[] = {1 + random() % (n + 1), 1 + random() % (n + 1), 1 + random() % (n + 1)};
       std::sort(cuts, cuts + 3);
       std::rotate(&trial[cuts[0]], &trial[cuts[1]], &trial[cuts[2]]);
-      if (const int length = descend(trial, steps); length <= best) best = length, order = trial;
+      if (const int length = descend(trial, steps, directed); length <= best)
+        best = length, order = trial;
     }
     for (int i = 1; i <= n; ++i) whole.push_back(stage.first + order[i] - 1);
   }

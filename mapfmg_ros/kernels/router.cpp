@@ -6,7 +6,11 @@ bool Router::firm(bool yields) const {
   return query_->avoid == Avoid::kEverybody || (query_->avoid == Avoid::kWorking && !yields);
 }
 
-Router::Interval Router::interval(int vertex, int phase, int step) const {
+// A ban on a state that counts steps stood may catch an early arrival and spare a later one. So
+// each step is an interval of its own for as long before such a ban as the arrival can still
+// matter. With phase -1, bans on states are left out.
+Router::Interval Router::interval(const State& state, int step) const {
+  const int vertex = state.vertex;
   Interval found{kForever, 0, false};
   auto cut = [&](int last) { found.last = std::min(found.last, last); };
   const int next = traffic_->overlapping(query_->robot, vertex, step, step, [&](auto& stay) {
@@ -16,27 +20,35 @@ Router::Interval Router::interval(int vertex, int phase, int step) const {
   for (const Ban& ban : bans_->at(vertex)) {
     if (ban.last < step) continue;
     if (ban.kind == Ban::kRest) cut(ban.last);
-    if (ban.kind != Ban::kVertex && (ban.kind != Ban::kPhase || ban.detail != phase)) continue;
+    if (half_turn_ && state.phase >= 0 && (ban.kind == Ban::kPhase || ban.kind == Ban::kService))
+      if (const int dwell = query_->tour->dwell_at(vertex); dwell || ban.detail == state.phase)
+        cut(std::max(step, ban.first - half_turn_ - dwell - 1));
+    if (ban.kind != Ban::kVertex && (ban.kind != Ban::kPhase || !ban.names(state))) continue;
     found.blocked |= ban.first <= step;
     cut(ban.first <= step ? ban.last : ban.first - 1);
   }
   return found;
 }
 
+// Of two nodes in one interval. A robot that is half a turn earlier is free by the time of the
+// other.
+bool Router::beats(const Node& one, const Node& other) const {
+  const bool alike = one.state.pose == other.state.pose && one.state.turned == other.state.turned;
+  return one.step + (alike ? 0 : half_turn_) <= other.step && one.cost <= other.cost &&
+         one.collisions <= other.collisions;
+}
+
 void Router::push(Node node) {
   const Tour& tour = *query_->tour;
-  const State state{node.vertex, node.phase, 0};
+  const State& state = node.state;
   if (tour.too_late(deadlines_, state, node.step)) return;
   const int left = tour.remaining(state);
   if (node.cost < 0) node.cost = std::max(node.step + left, least_cost_);
   if (node.cost > query_->max_cost) return void(next_cost = std::min(next_cost, node.cost));
   const int index = nodes_.size();
   if (!node.final) {
-    int& head = rivals_[uint64_t(node.vertex) << 42 | uint64_t(node.phase) << 22 |
+    int& head = rivals_[uint64_t(state.vertex) << 42 | uint64_t(state.phase) << 22 |
                         uint64_t(node.last) << 1 | node.early];
-    auto beats = [](const Node& a, const Node& b) {
-      return a.step <= b.step && a.cost <= b.cost && a.collisions <= b.collisions;
-    };
     for (int* link = &head; *link >= 0;) {
       Node& rival = nodes_[*link];
       if (beats(rival, node)) return;
@@ -60,28 +72,29 @@ void Router::push(Node node) {
 void Router::enter(int parent, State to, int first, int last) {
   const Node from = nodes_[parent];
   Tour& tour = *query_->tour;
-  const bool moves = to.vertex != from.vertex;
-  const bool free = tour.ends_anywhere() && tour.done({from.vertex, from.phase, 0});
-  if (const int left = tour.remaining({to.vertex, to.phase, 0});
+  const bool moves = to.vertex != from.state.vertex;
+  const State arrived{to.vertex, to.phase, 0, to.pose};
+  const bool free = tour.ends_anywhere() && tour.done(from.state);
+  if (const int left = tour.remaining(arrived);
       !free && last + left > query_->max_cost && query_->max_cost < kForever - 1) {
     next_cost = std::min(next_cost, std::max({first + left, query_->max_cost + 1, least_cost_}));
     last = query_->max_cost - left;
   }
   for (int step = first; step <= last;) {
-    const Interval there = interval(to.vertex, to.phase, step);
+    const Interval there = interval(arrived, step);
     if (there.blocked) {
       step = there.last + 1;
       continue;
     }
     int collisions = from.collisions + there.crowd;
-    bool banned = moves ? bans_->has(Ban::kMove, to.vertex, step, from.vertex)
-                        : to.busy > 1 && bans_->has(Ban::kService, to.vertex, step, to.phase);
+    bool banned = moves ? bans_->bans_move(from.state.vertex, to.vertex, step)
+                        : to.busy > 1 && bans_->bans_service(to, step);
     // A swap needs another robot to come where this one was, and that ends its interval.
     if (bool yields; moves && step > from.last &&
-                     traffic_->swaps(query_->robot, from.vertex, to.vertex, step, yields))
+                     traffic_->swaps(query_->robot, from.state.vertex, to.vertex, step, yields))
       ++collisions, banned |= firm(yields);
     for (int t = from.last + 1; !moves && t < step;) {
-      const Interval meanwhile = interval(to.vertex, -1, t);
+      const Interval meanwhile = interval({to.vertex, -1, 0}, t);
       if (meanwhile.blocked) return;
       collisions += meanwhile.crowd, t = meanwhile.last + 1;
     }
@@ -89,7 +102,7 @@ void Router::enter(int parent, State to, int first, int last) {
       ++step;
       continue;
     }
-    Node node{to.vertex, to.phase, step, there.last, free ? from.cost : -1, collisions, parent};
+    Node node{arrived, step, there.last, free ? from.cost : -1, collisions, parent};
     node.early = moves ? step < bans_->rest_from(to.vertex) : from.early;
     push(node);
     step = there.last + 1;
@@ -99,28 +112,36 @@ void Router::enter(int parent, State to, int first, int last) {
 void Router::expand(int index) {
   const Node node = nodes_[index];
   Tour& tour = *query_->tour;
-  const State state{node.vertex, node.phase, 0};
+  const State& state = node.state;
+  const Motion& motion = tour.motion();
   const int last = std::min(node.last, kForever - 2);
   if (!node.early && tour.may_rest(state)) {
     Node rest = node;
     rest.final = true, rest.parent = index;
-    bool blocked = bans_->clear_from(node.vertex, node.phase) > node.step;
+    bool blocked = bans_->bans_standing(motion, state, node.step);
     if (node.last < kForever)
-      traffic_->overlapping(query_->robot, node.vertex, node.last + 1, kForever,
+      traffic_->overlapping(query_->robot, state.vertex, node.last + 1, kForever,
                             [&](auto& stay) { ++rest.collisions, blocked |= firm(stay.yields); });
     if (!blocked) push(rest);
   }
   if (node.last < kForever) {
-    const Interval next = interval(node.vertex, node.phase, node.last + 1);
+    const State later = motion.after_standing(state, node.last + 1 - node.step);
+    const Interval next = interval(later, node.last + 1);
     const int cost = tour.ends_anywhere() && tour.done(state) ? node.cost : -1;
     if (!next.blocked)
-      push({node.vertex, node.phase, node.last + 1, next.last, cost, node.collisions + next.crowd,
-            index, -1, node.early});
+      push({later, node.last + 1, next.last, cost, node.collisions + next.crowd, index, -1,
+            node.early});
   }
-  if (const State serving = tour.begin_service(state); serving.busy)
-    enter(index, serving, node.step + serving.busy, std::min(last + serving.busy, kForever - 1));
-  for (int next : tour.graph().neighbours(node.vertex))
-    enter(index, {next, tour.arrive(next, node.phase), 0}, node.step + 1, last + 1);
+  // With turns, a later service would begin in another state, so only the first is entered here.
+  const int pause = state.turned ? std::max(motion.until_free(state), 1) : 0;
+  if (const State serving = tour.begin_service(motion.after_standing(state, pause));
+      serving.busy && node.step + pause <= last) {
+    const int ends = node.step + pause + serving.busy;
+    enter(index, serving, ends, std::min(half_turn_ ? ends : last + serving.busy, kForever - 1));
+  }
+  for (int exit = 0, exits = tour.graph().neighbours(state.vertex).size(); exit < exits; ++exit)
+    if (const int leaves = node.step + motion.turn_left(state, exit); leaves <= last)
+      enter(index, tour.after_moving(state, exit), leaves + 1, last + 1);
 }
 
 RoutePtr Router::trace(int index) const {
@@ -128,7 +149,7 @@ RoutePtr Router::trace(int index) const {
                                              nodes_[index].cost, query_->tour->ends_anywhere()});
   for (int step = nodes_[index].step; step >= 0; --step) {
     while (index >= 0 && nodes_[index].step > step) index = nodes_[index].parent;
-    route->path[step] = index >= 0 ? nodes_[index].vertex : query_->resumed->at(step);
+    route->path[step] = index >= 0 ? nodes_[index].state.vertex : query_->resumed->at(step);
   }
   return route;
 }
@@ -138,7 +159,7 @@ RoutePtr Router::route(const RouteQuery& query) {
   Tour& tour = *query.tour;
   query_ = &query, bans_ = &bans;
   least_cost_ = query.constraints ? query.constraints->least_cost : 0;
-  next_cost = kForever;
+  next_cost = kForever, half_turn_ = tour.graph().half_turn();
   nodes_.clear(), open_.clear(), rivals_.clear();
 
   deadlines_ = tour.deadlines([&](int vertex) {
@@ -151,13 +172,16 @@ RoutePtr Router::route(const RouteQuery& query) {
 
   State start = tour.start();
   int step = 0;
-  if (query.resumed)
-    step = query.resumed->cost, start = {query.resumed->at(step), tour.done_phase(), 0};
+  if (query.resumed) {
+    step = query.resumed->cost;
+    start = half_turn_ ? tour.motion().follow(query.resumed->path, step, [](int, int) {})
+                       : State{query.resumed->at(step), 0, 0};
+    start.phase = tour.done_phase();
+  }
   least_cost_ = std::max(least_cost_, earliest_rest());
-  const Interval first = interval(start.vertex, start.phase, step);
+  const Interval first = interval(start, step);
   if (first.blocked) return nullptr;
-  push({start.vertex, start.phase, step, first.last, -1, first.crowd, -1, -1,
-        step < bans.rest_from(start.vertex)});
+  push({start, step, first.last, -1, first.crowd, -1, -1, step < bans.rest_from(start.vertex)});
 
   for (size_t expanded = 1; !open_.empty() && nodes_.size() <= size_t(query.max_nodes);) {
     std::pop_heap(open_.begin(), open_.end());
@@ -176,7 +200,7 @@ int Router::earliest_rest() const {
   int earliest = query_->tour->ends_anywhere() ? 0 : kForever;
   for (const FieldPtr& end : query_->tour->ends()) {
     int step = std::max(bans_->rest_from(end->vertex),
-                        bans_->clear_from(end->vertex, query_->tour->done_phase()));
+                        bans_->clear_from(end->vertex, query_->tour->done_phase()) - half_turn_);
     if (query_->avoid != Avoid::kNobody)
       traffic_->overlapping(query_->robot, end->vertex, 0, kForever, [&](auto& stay) {
         if (firm(stay.yields)) step = std::max(step, stay.last + 1);

@@ -1,4 +1,4 @@
-// One robot's search: A* over (vertex, goals served, safe interval).
+// One robot's search: A* over (pose, goals served, safe interval).
 //
 // Keeping a state per safe interval, not just the earliest arrival at a goal, is what keeps it
 // optimal (Tang et al. 2024). Intervals are also cut where other robots come and go, so that of
@@ -39,13 +39,15 @@ class Router {
     bool blocked;
   };
   struct Node {
-    int vertex, phase, step, last, cost, collisions, parent;
+    State state;  // at `step`, and never busy
+    int step, last, cost, collisions, parent;
     int rival = -1;      // the next node in the same interval
     bool early = false;  // it came here too soon to stay for ever
     bool final = false, beaten = false;
   };
 
-  Interval interval(int vertex, int phase, int step) const;
+  Interval interval(const State& state, int step) const;
+  bool beats(const Node& one, const Node& other) const;
   bool firm(bool yields) const;
   int earliest_rest() const;
   void expand(int index);
@@ -57,7 +59,7 @@ class Router {
   Poll poll_;
   const RouteQuery* query_ = nullptr;
   const BanIndex* bans_ = nullptr;
-  int least_cost_ = 0;
+  int least_cost_ = 0, half_turn_ = 0;
   std::vector<Tour::Deadline> deadlines_;
   std::vector<Node> nodes_;
   std::vector<std::pair<uint64_t, int>> open_;

@@ -1,4 +1,8 @@
-// The graph in compressed rows, and breadth-first distance fields over it.
+// The directed graph of poses that robots move on, and distance fields over it.
+//
+// A pose is a vertex and the way that a robot came to face on it. Pose v, for a vertex v, is free
+// to leave by any exit: the robot has stood there long enough for any turn. Where turns take no
+// time there are no others. Otherwise each arc adds the pose of having arrived by it.
 #pragma once
 
 #include <algorithm>
@@ -29,43 +33,58 @@ struct Span {
   int size() const { return last - first; }
 };
 
+// Never changed once built, so threads may share it. A vertex's exits are numbered from 0.
 class StateGraph {
  public:
-  StateGraph(int size, Span<int> edge_ends) : offsets_(size + 2), targets_(edge_ends.size()) {
-    for (int vertex : edge_ends) ++offsets_[checked(vertex) + 2];
-    for (int i = 2; i < size + 2; ++i) offsets_[i] += offsets_[i - 1];
-    for (int i = 0; i < edge_ends.size(); ++i)
-      targets_[offsets_[edge_ends.first[i] + 1]++] = edge_ends.first[i ^ 1];
-  }
-  int size() const { return offsets_.size() - 2; }
+  // `arc_ends` holds (from, to) pairs, and the exits of a vertex keep their order. For turns they
+  // must be sorted by `from`. `turns` then holds, arc by arc, the steps to turn to each exit of its
+  // end, and `half_turn` is the most that any turn takes.
+  StateGraph(int size, Span<int> arc_ends, bool directed, std::vector<int> turns, int half_turn);
+
+  int size() const { return offsets_.size() - 1; }
+  int poses() const { return size() + (half_turn_ ? targets_.size() : 0); }
+  bool directed() const { return directed_; }
+  int half_turn() const { return half_turn_; }  // 0 if turns take no time
+
   Span<int> neighbours(int vertex) const {
     return {targets_.data() + offsets_[vertex], targets_.data() + offsets_[vertex + 1]};
   }
+  int exit_to(int vertex, int next) const {  // or -1
+    const auto all = neighbours(vertex);
+    const int* found = std::find(all.begin(), all.end(), next);
+    return found == all.end() ? -1 : found - all.begin();
+  }
+  int pose_after(int vertex, int exit) const {
+    return half_turn_ ? size() + offsets_[vertex] + exit : targets_[offsets_[vertex] + exit];
+  }
+  // The steps to turn to each exit, from a pose that is not free.
+  const int* turns(int pose) const { return turns_.data() + turn_offsets_[pose - size()]; }
   int checked(int vertex) const {
     if (vertex < 0 || vertex >= size()) throw std::out_of_range("no such vertex");
     return vertex;
   }
 
  private:
-  std::vector<int> offsets_, targets_;
+  friend struct Field;
+  std::vector<int> offsets_, targets_;                 // arcs by the vertex that they leave
+  std::vector<int> in_offsets_, sources_, entrances_;  // by the one that they enter: origin, number
+  std::vector<int> origins_, turn_offsets_, turns_;    // by arc
+  bool directed_;
+  int half_turn_;
 };
 
-// Steps from every vertex to one. 16 bits each, since a fleet holds thousands of fields.
+// Steps from every pose until a robot is on one vertex and, if `exit` is given, has turned to that.
+// 16 bits each, since a fleet holds thousands of fields.
 struct Field {
-  Field(const StateGraph& graph, int target)
-      : vertex(graph.checked(target)), steps(graph.size(), kUnreachable) {
-    std::unique_ptr<int[]> queue(new int[graph.size()]);
-    int tail = 0;
-    steps[queue[tail++] = vertex] = 0;
-    for (int head = 0; head < tail; ++head) {
-      const int further = steps[queue[head]] + 1;
-      if (further == kUnreachable) throw CapacityError("a route is longer than 65,533 steps");
-      for (int next : graph.neighbours(queue[head]))
-        if (steps[next] == kUnreachable) steps[queue[tail++] = next] = further;
-    }
-  }
-  int vertex;
+  static constexpr int kAnyExit = -1;
+  Field(const StateGraph& graph, int target, int exit);
+
+  int vertex, exit;
   std::vector<uint16_t> steps;
+
+ private:
+  void spread(const StateGraph& graph);
+  void spread_with_turns(const StateGraph& graph);
 };
 
 using StateGraphPtr = std::shared_ptr<StateGraph>;

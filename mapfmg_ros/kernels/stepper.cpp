@@ -6,9 +6,13 @@ constexpr int kLongestChain = 2000;  // of pushes, so that the recursion fits an
 uint64_t move_code(int from, int to) { return uint64_t(from) << 32 | to; }
 }  // namespace
 
-Stepper::Stepper(std::vector<TourPtr> tours, const std::vector<RoutePtr>& guides, bool rotations,
-                 unsigned seed)
-    : tours_(std::move(tours)), guides_(size()), rotations_(rotations), random_(seed) {
+Stepper::Stepper(std::vector<TourPtr> tours, const std::vector<RoutePtr>& guides,
+                 StateGraphPtr turning, bool rotations, unsigned seed)
+    : tours_(std::move(tours)),
+      guides_(size()),
+      turning_(turning),
+      rotations_(rotations),
+      random_(seed) {
   here_ = next_ = std::vector<int>(tour(0).graph().size(), kNobody);
   for (size_t robot = 0; robot < std::min(size(), guides.size()); ++robot) {
     for (size_t t = 1; guides[robot] && t < guides[robot]->path.size(); ++t)
@@ -23,9 +27,9 @@ int Stepper::count_choices(int robot, State state) const {
   return count;
 }
 
-bool Stepper::step(const State* from, const std::vector<int>& order, const std::vector<int>& forced,
-                   State* to) {
-  from_ = from, to_ = to;
+bool Stepper::step(const State* from, const int* came_from, const std::vector<int>& order,
+                   const std::vector<int>& forced, State* to) {
+  from_ = from, came_from_ = came_from, to_ = to;
   for (size_t i = 0; i < size(); ++i) here_[from[i].vertex] = i, to[i].vertex = kNobody;
   bool possible = true;
   for (size_t i = 0; i < forced.size() && possible; ++i) {
@@ -65,6 +69,19 @@ int Stepper::left_at(int robot, int vertex) const {
   return tours_[robot]->remaining({vertex, from_[robot].phase, 0});
 }
 
+int Stepper::turn_to(int robot, int vertex) const {
+  const int at = from_[robot].vertex;
+  if (!turning_ || vertex == at || came_from_[robot] < 0) return 0;
+  const int before = came_from_[robot];
+  const int pose = turning_->pose_after(before, turning_->exit_to(before, at));
+  return turning_->turns(pose)[turning_->exit_to(at, vertex)];
+}
+
+bool Stepper::one_way(int from, int to) const {
+  const StateGraph& graph = tour(0).graph();
+  return graph.directed() && graph.exit_to(to, from) < 0;
+}
+
 std::vector<Stepper::Choice> Stepper::ranked_choices(int robot, int pusher) {
   std::vector<Choice> choices;
   choices.reserve(6);
@@ -74,10 +91,11 @@ std::vector<Stepper::Choice> Stepper::ranked_choices(int robot, int pusher) {
     const int vertex = state.vertex;
     const bool in_the_way = pusher != kNobody && left_at(pusher, vertex) < left_at(pusher, at);
     const bool astray = !std::binary_search(guide.begin(), guide.end(), move_code(at, vertex));
-    const int ties =
-        (vertex != at) << 3 | in_the_way << 2 | (here_[vertex] != kNobody) << 1 | astray;
+    const int turn = std::min(turn_to(robot, vertex), 255);
+    const int ties = (vertex != at) << 11 | in_the_way << 10 | (here_[vertex] != kNobody) << 9 |
+                     astray << 8 | turn;
     choices.push_back(
-        {state, uint64_t(tour(robot).remaining(state)) << 36 | uint64_t(ties) << 32 | random_()});
+        {state, uint64_t(tour(robot).remaining(state)) << 43 | uint64_t(ties) << 31 | random_()});
   });
   std::sort(choices.begin(), choices.end(), [](auto& a, auto& b) { return a.rank < b.rank; });
   return choices;
@@ -117,7 +135,7 @@ int Stepper::ways_on(int from, int vertex, int& way) const {
   for (int next : graph.neighbours(vertex)) {
     const int holder = here_[next];
     const bool full_bay = holder != kNobody && graph.neighbours(next).size() == 1 &&
-                          tour(holder).may_rest(from_[holder]);
+                          !one_way(vertex, next) && tour(holder).may_rest(from_[holder]);
     if (next != from && !full_bay) ++count, way = next;
   }
   return count;
@@ -127,6 +145,7 @@ int Stepper::ways_on(int from, int vertex, int& way) const {
 bool Stepper::must_swap(int pusher, int blocker, int behind, int ahead) const {
   bool dead_end = false;
   while (!dead_end && left_at(pusher, ahead) < left_at(pusher, behind)) {
+    if (one_way(behind, ahead)) return false;
     int way;
     const int ways = ways_on(behind, ahead, way);
     if (ways > 1) return false;
@@ -154,7 +173,7 @@ int Stepper::swap_partner(int robot, int wanted) const {
   for (int from = wanted, back = at, way; partner != kNobody && back != wanted;
        from = back, back = way) {
     const int ways = ways_on(from, back, way);
-    if (ways != 1) return ways ? partner : kNobody;
+    if (ways != 1 || one_way(back, way)) return ways ? partner : kNobody;
   }
   return kNobody;
 }

@@ -9,21 +9,29 @@ constexpr int kFar = 1 << 28;
 constexpr uint64_t bit(int i) { return uint64_t{1} << i; }
 }  // namespace
 
-Tour::Tour(StateGraphPtr graph, int start, const std::vector<Goal>& goals,
-           std::vector<FieldPtr> ends, int table_limit)
-    : graph_(graph),
-      start_(graph->checked(start)),
-      table_limit_(table_limit),
-      ends_(std::move(ends)) {
+Tour::Tour(Motion motion, const std::vector<Goal>& goals, std::vector<FieldPtr> ends,
+           int table_limit)
+    : motion_(std::move(motion)), table_limit_(table_limit), ends_(std::move(ends)) {
   if (goals.size() > 64 || table_limit > 20) throw std::invalid_argument("too many goals");
-  for (size_t i = 0; i < goals.size(); ++i) {
-    const auto& [field, stage, dwell] = goals[i];
-    if (i == 0 || stage != std::get<1>(goals[i - 1])) stages_.push_back({int(i), 0, {}});
-    ++stages_.back().size;
-    stops_.push_back({field, dwell, int(stages_.size()) - 1});
-    maybe_goal_.set(field->vertex % maybe_goal_.size());
-    for (const Goal& other : goals) distances_.push_back(std::get<0>(other)->steps[field->vertex]);
+  for (int first = 0, end = 0, count = goals.size(); first < count; first = end) {
+    while (end < count && std::get<1>(goals[end]) == std::get<1>(goals[first])) ++end;
+    Stage stage{first, end - first, int(ways_.size())};
+    for (int i = first; i < end; ++i) {
+      const auto& fields = std::get<0>(goals[i]);
+      const int ways = stage.size <= table_limit ? fields.size() : 1;
+      stops_.push_back(
+          {fields.at(0), std::get<2>(goals[i]), int(stages_.size()), int(ways_.size()), ways});
+      for (int way = 0; way < ways; ++way) ways_.push_back({fields[way], i});
+      maybe_goal_.set(fields[0]->vertex % maybe_goal_.size());
+      stage.ways += ways;
+    }
+    for (int to = stage.first_way; to < int(ways_.size()); ++to)
+      for (int from = stage.first_way; from < int(ways_.size()); ++from)
+        stage.legs.push_back(leg(ways_[from], *ways_[to].field));
+    stages_.push_back(std::move(stage));
   }
+  const FieldPtr any = !stops_.empty() ? stops_[0].field : !ends_.empty() ? ends_[0] : nullptr;
+  by_pose_ = any && int(any->steps.size()) > graph().size();
   fill_stages();
 }
 
@@ -32,47 +40,60 @@ Tour::Tour(const Tour& tour, std::vector<FieldPtr> ends) : Tour(tour) {
   fill_stages();
 }
 
+int Tour::leg(const Way& from, const Field& to) const {
+  const int vertex = from.field->vertex, exit = from.field->exit;
+  if (to.vertex == vertex && (to.exit == Field::kAnyExit || to.exit == exit)) return 0;
+  const bool leaves = exit != Field::kAnyExit;
+  if (!leaves && stops_[from.stop].ways > 1) return kFar;
+  const int steps = to.steps[leaves ? graph().pose_after(vertex, exit) : vertex];
+  return steps == kUnreachable ? kFar : steps + leaves;
+}
+
 void Tour::fill_stages() {
   for (int s = int(stages_.size()) - 1; s >= 0; --s) {
     Stage& stage = stages_[s];
     const bool last = s + 1 == int(stages_.size());
-    const auto onward = last ? std::vector<int>() : costs_through(stages_[s + 1], 0);
-    for (int i = stage.first; i < stage.first + stage.size; ++i) {
-      int& exit = stops_[i].exit = last && ends_.empty() ? 0 : kFar;
-      for (size_t j = 0; j < onward.size(); ++j)
-        exit = std::min(exit, distance(i, stages_[s + 1].first + j) + onward[j]);
+    const auto costs = last ? std::vector<int>() : costs_through(stages_[s + 1], 0);
+    for (int i = stage.first_way; i < stage.first_way + stage.ways; ++i) {
+      int& onward = ways_[i].onward = last && ends_.empty() ? 0 : kFar;
+      for (size_t j = 0; j < costs.size(); ++j) {
+        const Field& next = *ways_[stages_[s + 1].first_way + j].field;
+        onward = std::min(onward, leg(ways_[i], next) + costs[j]);
+      }
       if (last)
-        for (auto& end : ends_) exit = std::min<int>(exit, end->steps[stops_[i].field->vertex]);
+        for (auto& end : ends_) onward = std::min(onward, leg(ways_[i], *end));
     }
     stage.size <= table_limit_ ? fill_table(stage) : fit_penalties(stage);
   }
   phase_of(0);
-  if (remaining(this->start()) > kForever / 2) throw CapacityError("a tour is too long");
 }
 
 // Held-Karp, backwards from the full set.
 void Tour::fill_table(Stage& stage) {
-  const int n = stage.size, all = (1 << n) - 1;
-  stage.table.assign(size_t(n) << n, kFar);
-  for (int i = 0; i < n; ++i) stage.table[all * n + i] = stops_[stage.first + i].exit;
+  const int n = stage.ways, all = (1 << stage.size) - 1;
+  stage.table.assign(size_t(n) << stage.size, kFar);
+  for (int i = 0; i < n; ++i) stage.table[all * n + i] = ways_[stage.first_way + i].onward;
   for (int served = all - 1; served > 0; --served) {
     int* __restrict row = &stage.table[served * n];
     for (int left = all & ~served; left; left &= left - 1) {
-      const int next = __builtin_ctz(left), stop = stage.first + next;
-      const int afterwards = stops_[stop].dwell + stage.table[(served | 1 << next) * n + next];
-      const int* steps = &distances_[stop * stops_.size() + stage.first];
-      for (int i = 0; i < n; ++i) row[i] = std::min(row[i], steps[i] + afterwards);
+      const int next = __builtin_ctz(left);
+      const Stop& stop = stops_[stage.first + next];
+      for (int way = stop.first_way - stage.first_way, end = way + stop.ways; way < end; ++way) {
+        const int afterwards = stop.dwell + stage.table[(served | 1 << next) * n + way];
+        const int* steps = &stage.legs[way * n];
+        for (int i = 0; i < n; ++i) row[i] = std::min(row[i], steps[i] + afterwards);
+      }
     }
   }
 }
 
 // A path through `left` and on to the exit is a spanning tree plus one edge, and meets each goal
 // twice once its first edge is added. So any penalties leave the bound true.
-double Tour::tree_bound(const std::vector<int>& left, double weight,
+double Tour::tree_bound(const Stage& stage, const std::vector<int>& left, double weight,
                         std::vector<int>& degree) const {
   const int n = left.size();
   auto penalty = [&](int i) { return weight * stops_[left[i]].penalty; };
-  auto exit = [&](int i) { return stops_[left[i]].exit + penalty(i); };
+  auto exit = [&](int i) { return ways_[stops_[left[i]].first_way].onward + penalty(i); };
   std::vector<double> nearest(n, kFar);
   std::vector<int> from(n), outside(n - 1);
   std::iota(outside.begin(), outside.end(), 1);
@@ -80,8 +101,9 @@ double Tour::tree_bound(const std::vector<int>& left, double weight,
   double total = 0;
   for (int added = 0; !outside.empty();) {
     int* best = &outside[0];
+    const int* spans = &stage.spans[(left[added] - stage.first) * stage.size];
     for (int& i : outside) {
-      const double edge = distance(left[added], left[i]) + penalty(added) + penalty(i);
+      const double edge = spans[left[i] - stage.first] + penalty(added) + penalty(i);
       if (edge < nearest[i]) nearest[i] = edge, from[i] = added;
       if (nearest[i] < nearest[*best]) best = &i;
     }
@@ -98,36 +120,89 @@ double Tour::tree_bound(const std::vector<int>& left, double weight,
 }
 
 // Subgradient ascent on the bound for the whole stage.
-void Tour::fit_penalties(const Stage& stage) {
+void Tour::fit_penalties(Stage& stage) {
+  stage.spans = stage.legs, stage.possible = true;
+  for (int i = 0, n = stage.size; i < n; ++i)
+    for (int j = 0; j < n; ++j) {
+      const int span = stage.spans[i * n + j] =
+          std::min(stage.legs[i * n + j], stage.legs[j * n + i]);
+      stage.possible &= span < kFar && ways_[stage.first_way + j].onward < kFar;
+    }
+  if (!stage.possible) return;
   std::vector<int> all(stage.size), degree;
   std::iota(all.begin(), all.end(), stage.first);
-  const int before = stage.first ? stops_[stage.first - 1].field->vertex : start_;
+  const int before = stage.first ? stops_[stage.first - 1].field->vertex : motion_.start().vertex;
   auto entry = [&](int i) { return stops_[i].field->steps[before] + stops_[i].penalty; };
   double step = 0;
-  for (int i : all) step += 0.1 * distance(stage.first, i) / stage.size;
+  for (int i : all) step += 0.1 * stage.spans[i - stage.first] / stage.size;
   for (int round = 0; round < 60; ++round, step *= 0.92) {
-    tree_bound(all, 1, degree);
+    tree_bound(stage, all, 1, degree);
     auto nearer = [&](int a, int b) { return entry(a) < entry(b); };
     ++degree[std::min_element(all.begin(), all.end(), nearer) - all.begin()];
     for (int i : all) stops_[i].penalty += step * (degree[i - stage.first] - 2);
   }
 }
 
-// For each goal of the stage: the steps from reaching it next to the end.
+// For each way of the stage: the steps from taking it next to the end, or kFar.
 std::vector<int> Tour::costs_through(const Stage& stage, uint64_t served) const {
-  std::vector<int> costs(stage.size, kFar), left, degree;
+  std::vector<int> costs(stage.ways, kFar), left, degree;
+  if (!stage.possible) return costs;
   for (int i = stage.first; i < stage.first + stage.size; ++i)
     if (!(served & bit(i))) left.push_back(i);
   const bool exact = !stage.table.empty();
-  const double plain = exact ? 0 : tree_bound(left, 0, degree);
-  const double fitted = exact ? 0 : tree_bound(left, 1, degree);
-  for (int stop : left) {
-    const int i = stop - stage.first;
-    costs[i] =
-        exact ? stops_[stop].dwell + stage.table[(served >> stage.first | bit(i)) * stage.size + i]
-              : std::ceil(std::max(plain, fitted + stops_[stop].penalty) - 1e-6);
+  const double plain = exact ? 0 : tree_bound(stage, left, 0, degree);
+  const double fitted = exact ? 0 : tree_bound(stage, left, 1, degree);
+  for (int index : left) {
+    const Stop& stop = stops_[index];
+    const int i = index - stage.first, first = stop.first_way - stage.first_way;
+    auto reaches = [&](int other) {
+      return stage.legs[(other - stage.first) * stage.ways + i] < kFar;
+    };
+    if (exact) {
+      const int* row = &stage.table[(served >> stage.first | bit(i)) * stage.ways];
+      for (int way = first; way < first + stop.ways; ++way)
+        costs[way] = std::min(stop.dwell + row[way], kFar);
+    } else if (!graph().directed() || std::all_of(left.begin(), left.end(), reaches)) {
+      costs[first] = std::ceil(std::max(plain, fitted + stop.penalty) - 1e-6);
+    }
   }
   return costs;
+}
+
+// The ways worth taking next: not those where going by way of another is as good.
+std::vector<Tour::Option> Tour::options_through(const Stage& stage, uint64_t served) const {
+  const auto costs = costs_through(stage, served);
+  const Way* ways = &ways_[stage.first_way];
+  const int half_turn = by_pose_ ? graph().half_turn() : 0;
+  std::vector<Option> options;
+  for (int i = 0; i < stage.ways; ++i) {
+    const int uncounted = stops_[ways[i].stop].ways == 1 ? half_turn : 0;
+    bool needed = costs[i] < kFar;
+    for (int j = 0; j < stage.ways && needed; ++j) {
+      int most = stage.legs[j * stage.ways + i] + uncounted;
+      if (ways[j].stop == ways[i].stop) most = std::min(most, half_turn);
+      needed = j == i || costs[j] + most > costs[i];
+    }
+    if (!needed) continue;
+    if (costs[i] > kForever / 2) throw CapacityError("a tour is too long");
+    options.push_back({ways[i].field->steps.data(), costs[i], ways[i].field.get()});
+  }
+  return options;
+}
+
+// The fields hold only the graph's poses as they are on arrival, so this looks one move ahead.
+int Tour::remaining_in_turn(const State& state) const {
+  int best = kForever;
+  for (const Option& option : phases_[state.phase].options)
+    if (const Field& field = *option.field; field.vertex == state.vertex) {
+      const int turn = field.exit == Field::kAnyExit ? 0 : motion_.turn_left(state, field.exit);
+      best = std::min(best, turn + option.afterwards);
+    }
+  for (int exit = graph().neighbours(state.vertex).size(); exit--;) {
+    const State next = motion_.after_moving(state.vertex, exit, state.phase);
+    best = std::min(best, motion_.turn_left(state, exit) + 1 + remaining(next));
+  }
+  return std::min(best + state.busy, kForever);
 }
 
 int Tour::phase_of(uint64_t served) {
@@ -136,18 +211,11 @@ int Tour::phase_of(uint64_t served) {
   if (number >> 20) throw CapacityError("a robot has too many orders of goals to search");
   Phase phase{served, 0, size_t(__builtin_popcountll(served)) == stops_.size(), {}, true};
   if (phase.done) {
-    for (const FieldPtr& end : ends_) phase.options.push_back({end->steps.data(), 0});
+    for (const FieldPtr& end : ends_) phase.options.push_back({end->steps.data(), 0, end.get()});
   } else {
     const Stage& stage = stages_[stops_[__builtin_ctzll(~served)].stage];
-    const auto costs = costs_through(stage, served);
-    for (int i = 0; i < stage.size; ++i) {
-      if (costs[i] == kFar) continue;
-      phase.open |= bit(stage.first + i);
-      bool needed = true;  // not if going by way of another goal is as good
-      for (int j = 0; j < stage.size && needed; ++j)
-        needed = j == i || costs[j] + distance(stage.first + i, stage.first + j) > costs[i];
-      if (needed) phase.options.push_back({stops_[stage.first + i].field->steps.data(), costs[i]});
-    }
+    phase.open = ~uint64_t{0} >> (64 - stage.size) << stage.first & ~served;
+    phase.options = options_through(stage, served);
   }
   phases_.resize(std::max(phases_.size(), number + 1));
   phases_[number] = std::move(phase);
@@ -169,21 +237,33 @@ int Tour::serve_passing(int vertex, int phase) {
 
 State Tour::begin_service(State state) {
   const int stop = open_stop(state.vertex, state.phase);
-  if (stop < 0) return state;
+  if (stop < 0 || state.turned) return state;
   const int phase = phase_of(phases_[state.phase].served | bit(stop));
-  return {state.vertex, serve_passing(state.vertex, phase), stops_[stop].dwell};
+  return {state.vertex, serve_passing(state.vertex, phase), stops_[stop].dwell, state.pose};
+}
+
+int Tour::dwell_at(int vertex) const {
+  int total = 0;
+  if (maybe_goal_[vertex % maybe_goal_.size()])
+    for (const Stop& stop : stops_) total += stop.field->vertex == vertex ? stop.dwell : 0;
+  return total;
 }
 
 std::vector<int> Tour::service_steps(const std::vector<int>& path) const {
   std::vector<int> steps(stops_.size(), -1);
   const int last = int(path.size()) - 1;
+  std::vector<char> turning(path.size());  // the step that ends here is needed for a turn
+  if (graph().half_turn())
+    motion_.follow(path, last, [&](int step, int turn) {
+      std::fill(&turning[std::max(step - turn, 0)], &turning[step], true);
+    });
   int begins = 0;
   for (const Stage& stage : stages_) {
     int ends = begins;
     for (int i = stage.first; i < stage.first + stage.size; ++i) {
       for (int t = begins, stood = 0; t <= last && steps[i] < 0; ++t) {
         stood = path[t] == stops_[i].field->vertex ? stood + 1 : 0;
-        if (stood > stops_[i].dwell) ends = std::max(ends, steps[i] = t);
+        if (stood > stops_[i].dwell && !turning[t]) ends = std::max(ends, steps[i] = t);
       }
       if (steps[i] < 0) return steps;
     }

@@ -5,43 +5,49 @@
 #include <tuple>
 #include <unordered_map>
 
-#include "state_graph.hpp"
+#include "motion.hpp"
 
 namespace mapfmg {
-
-// `phase` numbers the set of goals served. A goal joins it when its service begins, and `busy`
-// counts the steps of that service still to stand through.
-struct State {
-  int vertex, phase, busy;
-  uint64_t key() const { return uint64_t(vertex) << 40 | uint64_t(phase) << 20 | busy; }
-};
 
 // Phases are numbered as they are met, so a tour belongs to one thread at a time.
 class Tour {
  public:
-  using Goal = std::tuple<FieldPtr, int, int>;  // field, stage, dwell; sorted by stage
+  // Fields, stage and dwell; sorted by stage. The first field leads to the goal. If one follows for
+  // each of its exits, the table counts the turn on the goal too, and so is exact. The fields of a
+  // tour may also all be those of the graph without turns, which gives the weakest bound.
+  using Goal = std::tuple<std::vector<FieldPtr>, int, int>;
 
-  // Stages of up to `table_limit` goals get an exact table, and longer ones a spanning tree.
-  Tour(StateGraphPtr graph, int start, const std::vector<Goal>& goals, std::vector<FieldPtr> ends,
-       int table_limit);
+  // Stages of up to `table_limit` goals get a table, and longer ones a spanning tree.
+  Tour(Motion motion, const std::vector<Goal>& goals, std::vector<FieldPtr> ends, int table_limit);
 
   // The same goals and phase numbers, with other ends.
   Tour(const Tour& tour, std::vector<FieldPtr> ends);
 
-  const StateGraph& graph() const { return *graph_; }
-  State start() { return {start_, arrive(start_, 0), 0}; }
+  const Motion& motion() const { return motion_; }
+  const StateGraph& graph() const { return motion_.graph(); }
+  State start() {
+    State state = motion_.start();
+    return state.phase = arrive(state.vertex, 0), state;
+  }
   int done_phase() { return phase_of(stops_.empty() ? 0 : ~uint64_t{0} >> (64 - stops_.size())); }
   const std::vector<FieldPtr>& ends() const { return ends_; }
   bool ends_anywhere() const { return ends_.empty(); }
   bool done(State state) const { return phases_[state.phase].done && !state.busy; }
   bool may_rest(State state) const { return done(state) && remaining(state) == 0; }
 
-  int remaining(State state) const {
+  // kForever if one-way edges leave no way to go on.
+  int remaining(const State& state) const {
     const auto& options = phases_[state.phase].options;
-    int best = options.empty() ? 0 : kForever;
-    for (const Option& option : options)
-      best = std::min(best, option.steps[state.vertex] + option.afterwards);
-    return best + state.busy;
+    if (options.empty()) return phases_[state.phase].done ? state.busy : kForever;
+    if (by_pose_ && (state.turned || state.pose == graph().poses()))
+      return remaining_in_turn(state);
+    const int at = by_pose_ ? state.pose : state.vertex;
+    int best = kForever;
+    for (const Option& option : options) {
+      const int steps = option.steps[at];
+      best = std::min(best, steps == kUnreachable ? kForever : steps + option.afterwards);
+    }
+    return std::min(best + state.busy, kForever);
   }
 
   // The goals that are closed for good from some step, by `closes(vertex)`, and so are urgent.
@@ -71,19 +77,28 @@ class Tour {
     return maybe_goal_[vertex % maybe_goal_.size()] ? serve_passing(vertex, phase) : phase;
   }
 
-  // The state as a service begins here; `busy` is 0 if there is none to begin.
+  // The state as a service begins here; `busy` is 0 if there is none to begin. None begins in the
+  // middle of a turn. That loses no path, since the robot could as well serve first and turn then.
   State begin_service(State state);
+  int dwell_at(int vertex) const;  // of all its goals there
 
   template <class Visit>
   void successors(State state, Visit visit) {
-    if (state.busy) return visit(State{state.vertex, state.phase, state.busy - 1});
-    visit(state);
+    if (state.busy) return --state.busy, void(visit(state));
+    visit(motion_.after_standing(state, 1));
     if (State serving = begin_service(state); serving.busy) --serving.busy, visit(serving);
-    for (int next : graph_->neighbours(state.vertex))
-      visit(State{next, arrive(next, state.phase), 0});
+    for (int exit = 0, exits = graph().neighbours(state.vertex).size(); exit < exits; ++exit) {
+      if (motion_.turn_left(state, exit)) continue;
+      const State next = after_moving(state, exit);
+      if (!graph().directed() || remaining(next) < kForever) visit(next);
+    }
+  }
+  State after_moving(const State& state, int exit) {
+    State next = motion_.after_moving(state.vertex, exit, state.phase);
+    return next.phase = arrive(next.vertex, next.phase), next;
   }
 
-  // The earliest step at which a path serves each goal, or -1.
+  // The earliest step at which a path serves each goal and still has time to turn, or -1.
   std::vector<int> service_steps(const std::vector<int>& path) const;
   // The goals in a good order, stage by stage. More kicks give a better one.
   std::vector<int> short_order(int kicks) const;
@@ -92,16 +107,26 @@ class Tour {
   struct Stop {
     FieldPtr field;
     int dwell, stage;
-    int exit = 0;        // steps from here to the end, once this stage is served
+    int first_way, ways;
     double penalty = 0;  // Held-Karp multiplier for the spanning tree
   };
+  // One way to serve a stop: leaving by some exit, or ending there. A stop's only way is either.
+  struct Way {
+    FieldPtr field;
+    int stop;
+    int onward = 0;  // steps from here to the end, once this stage is served
+  };
   struct Stage {
-    int first, size;
-    std::vector<int> table;  // [served][last]: steps to the end; empty for a long stage
+    int first, size, first_way, ways = 0;
+    std::vector<int> legs = {};   // [to][from]: steps between its ways
+    std::vector<int> table = {};  // [served][last way]: steps to the end; empty for a long stage
+    std::vector<int> spans = {};  // of a long stage: the shorter of the legs there and back
+    bool possible = true;         // false if one-way edges allow no order of a long stage
   };
   struct Option {
     const uint16_t* steps;
     int afterwards;
+    const Field* field;
   };
   struct Phase {
     uint64_t served, open;  // open: the goals that may be served next
@@ -110,22 +135,26 @@ class Tour {
     bool known = false;
   };
 
-  int distance(int from, int to) const { return distances_[from * stops_.size() + to]; }
+  int leg(const Way& from, const Field& to) const;
+  int remaining_in_turn(const State& state) const;
+  std::vector<Option> options_through(const Stage& stage, uint64_t served) const;
   int open_stop(int vertex, int phase) const;
   int serve_passing(int vertex, int phase);
   int phase_of(uint64_t served);
   void fill_stages();
   void fill_table(Stage& stage);
-  void fit_penalties(const Stage& stage);
-  double tree_bound(const std::vector<int>& left, double weight, std::vector<int>& degree) const;
+  void fit_penalties(Stage& stage);
+  double tree_bound(const Stage& stage, const std::vector<int>& left, double weight,
+                    std::vector<int>& degree) const;
   std::vector<int> costs_through(const Stage& stage, uint64_t served) const;
 
-  StateGraphPtr graph_;
-  int start_, table_limit_;
+  Motion motion_;
+  int table_limit_;
+  bool by_pose_;  // the fields know of turns
   std::vector<Stop> stops_;
   std::vector<FieldPtr> ends_;
   std::vector<Stage> stages_;
-  std::vector<int> distances_;
+  std::vector<Way> ways_;
   std::vector<Phase> phases_;
   std::shared_ptr<std::unordered_map<uint64_t, int>> phase_numbers_ =
       std::make_shared<std::unordered_map<uint64_t, int>>();

@@ -5,6 +5,7 @@ from itertools import takewhile
 
 from .._kernels import Avoid, Route, Router, Traffic
 from ..model.plan import RobotPlan, Visit
+from ..model.turning import path_headings
 from .search import Search
 
 _MOST_TIDYING_NODES = 2000
@@ -49,4 +50,5 @@ def _robot_plan(search: Search, robot: int, route: Route) -> RobotPlan:
         for stop, step in sorted(served, key=lambda pair: pair[1])
         for goal in stop.goals
     ]
-    return RobotPlan(job.name, route.cost, path, visits)
+    headings = path_headings(search.instance, job, vertices, visits)
+    return RobotPlan(job.name, route.cost, path, visits, headings)

@@ -1,14 +1,14 @@
 """Exhaustive search for a few robots in a tight spot, where conflict trees grow fastest."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from .._kernels import JointSearch
+from .._kernels import JointSearch, Tour
 from ..model.failure import Failure, FailureCode
+from .feasibility import InfeasibleError
 from .search import Search
-from .tours import InfeasibleError
 
 _MOST_ROBOTS = 8
 _MOST_PLACEMENTS = 3e6
@@ -24,14 +24,21 @@ def is_tight(search: Search) -> bool:
 
 
 def joint_search(search: Search) -> Iterator[None]:
-    joint = JointSearch(search.tours, search.instance.following, search.budget.check)
+    if search.instance.quarter_turn:  # far fewer states prove that there is no plan
+        yield from _run(search, search.without_turns(search.instance.jobs, search.tours))
+    paths = yield from _run(search, search.tours)
+    search.offer([search.route_along(i, np.array(path)) for i, path in enumerate(paths)])
+
+
+def _run(search: Search, tours: list[Tour]) -> Generator[None, None, list[list[int]]]:
+    joint = JointSearch(tours, search.instance.following, search.budget.check)
     while not joint.run(_STATES_A_TURN):
         search.prove(joint.lower_bound)
         yield
     if not joint.paths:
         raise exhausted(search)
-    search.offer([search.route_along(i, np.array(path)) for i, path in enumerate(joint.paths)])
     search.prove(joint.lower_bound)
+    return joint.paths
 
 
 def exhausted(search: Search) -> InfeasibleError:

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels import Route, Router, Traffic
-from ..model.instance import Instance
+from .._kernels import Route, Router, Tour, Traffic
+from ..model.instance import Instance, Job
 from .budget import MEGABYTE, Budget
-from .distances import Distances
-from .tours import build_tour, check_distinct_finishes, check_reachable, table_limit
+from .feasibility import check_distinct_finishes, check_orders
+from .tours import TourBuilder, TurningTourBuilder
 
 _BYTES_PER_PLAN_STEP = 250  # at the peak, which comes as the plan is validated
 _SECONDS_PER_PLAN_STEP = 6e-7  # to write out and validate
@@ -33,15 +33,12 @@ class Search:
         self.instance, self.budget, self.options = instance, budget, options
         jobs = instance.jobs
         check_distinct_finishes(instance)
-        targets = [v for job in jobs for v in (*(stop.vertex for stop in job.stops), *job.ends)]
-        distances = Distances(instance.graph)
-        self.state_graph, self.fields = distances.state_graph, distances.fields(targets, budget)
-        check_reachable(instance, self.fields)
-        self.table_limit = table_limit(jobs, budget)
-        self.tours = []
-        for job in jobs:
-            budget.check()
-            self.tours.append(build_tour(self.state_graph, self.fields, job, self.table_limit))
+        self.builder = self._turnless = TourBuilder(instance, budget)
+        if instance.quarter_turn and jobs:
+            self.builder = TurningTourBuilder(instance, budget, self._turnless)
+        self.state_graph, self.fields = self.builder.moves.state_graph, self.builder.fields
+        self.tours = self._build(self.builder, jobs)
+        check_orders(instance, self.fields, self.tours)
         self.lower_bound = sum(tour.bound for tour in self.tours)
         tidied = any(not job.ends for job in jobs)
         self._seconds_per_step = _SECONDS_PER_TIDIED_STEP if tidied else _SECONDS_PER_PLAN_STEP
@@ -73,6 +70,20 @@ class Search:
 
     def prove(self, bound: int) -> None:
         self.lower_bound = max(self.lower_bound, bound)
+
+    def without_turns(self, jobs: Sequence[Job], tours: list[Tour]) -> list[Tour]:
+        """The same tours for robots that turn in no time.
+
+        They have a plan exactly if the real ones do, since all can wait while one turns.
+        """
+        return tours if self.builder is self._turnless else self._build(self._turnless, jobs)
+
+    def _build(self, builder: TourBuilder, jobs: Sequence[Job]) -> list[Tour]:
+        tours = []
+        for job in jobs:
+            self.budget.check()
+            tours.append(builder.build(job))
+        return tours
 
     def new_router(self) -> tuple[Traffic, Router]:
         traffic = Traffic(self.state_graph, len(self.tours), self.instance.following)

@@ -17,11 +17,11 @@ from .anytime import anytime
 from .assembly import robot_plans
 from .auto import auto
 from .budget import Budget, Flag, OutOfBudgetError
+from .feasibility import InfeasibleError
 from .hcbs import hcbs
 from .search import Search, Solver, SolverOptions
 from .smt import smt_hcbs
 from .smt.backends import SAT_BACKENDS
-from .tours import InfeasibleError
 
 _SOLVERS: dict[str, Solver] = {"auto": auto, "hcbs": hcbs, "smt-hcbs": smt_hcbs, "anytime": anytime}
 SOLVERS = tuple(_SOLVERS)

@@ -1,83 +1,91 @@
-"""Each robot's tour table, and the proofs of infeasibility that need no search."""
+"""Each robot's tour table, as exact as the time and the memory allow."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 
-import numpy as np
-
-from .._kernels import UNREACHABLE, Field, StateGraph, Tour
-from ..model.diagnosis import bad_places
-from ..model.errors import FailureError
-from ..model.failure import Failure, FailureCode
-from ..model.instance import Instance, Job
+from .._kernels import Field, Tour
+from ..model.instance import Instance, Job, Stop
 from .budget import MEGABYTE, Budget
+from .distances import Distances
+from .feasibility import check_reachable
+from .state_graphs import TurningMoves
 
 _LARGEST_TABLE = 16  # goals in one stage
 _SMALLEST_TABLE = 8  # too cheap to be worth saving
 _TABLE_SHARE = 0.15  # of the time and of the memory
 _SECONDS_PER_ENTRY = 5e-9
 _BYTES_PER_ENTRY = 4
+_TURNING_SHARE = 0.25  # of the time and of the memory, for fields that count turns
+_SECONDS_PER_POSE = 8e-9
+_BYTES_PER_POSE = 2
 
 
-class InfeasibleError(FailureError):
-    """It is proven that there is no plan."""
+class TourBuilder:
+    """Builds tours as if turns took no time. `fields` lead to every goal and finish."""
+
+    def __init__(self, instance: Instance, budget: Budget) -> None:
+        distances = Distances(instance.graph)
+        self.moves, self.fields = distances.moves, distances.fields(_targets(instance), budget)
+        check_reachable(instance, self.fields)
+        self.table_limit = _table_limit(instance.jobs, budget, ways=1)
+
+    def build(self, job: Job) -> Tour:
+        goals = [(self._ways(job, stop), stop.stage, stop.dwell) for stop in job.stops]
+        ends = [self.fields[end] for end in job.ends]
+        return Tour(self.moves.of(job), goals, ends, self.table_limit)
+
+    def _ways(self, job: Job, stop: Stop) -> list[Field]:
+        return [self.fields[stop.vertex]]
 
 
-def table_limit(jobs: Sequence[Job], budget: Budget) -> int:
-    """The longest stage that gets an exact table. Tables double in size with each goal."""
-    sizes = Counter(size for job in jobs for size in Counter(s.stage for s in job.stops).values())
-    affordable = _TABLE_SHARE * min(
-        budget.time_limit / _SECONDS_PER_ENTRY, budget.memory_limit * MEGABYTE / _BYTES_PER_ENTRY
+class TurningTourBuilder(TourBuilder):
+    """Routes always take their turns. The tables count all of them, those between the goals, or
+    none, whichever is the most that the limits pay for. Each is a true bound."""
+
+    def __init__(self, instance: Instance, budget: Budget, turnless: TourBuilder) -> None:
+        self.moves = moves = TurningMoves(instance.graph, instance.quarter_turn)
+        distances = Distances(instance.graph, moves)
+        left = {s.vertex for job in instance.jobs for s in job.stops if _is_left(job, s)}
+        exits = {vertex: moves.count_exits(vertex) for vertex in sorted(left)}
+        affordable = _affordable(budget, _TURNING_SHARE, _SECONDS_PER_POSE, _BYTES_PER_POSE)
+        spare = affordable / moves.poses - len(turnless.fields)
+        self.fields = distances.fields(turnless.fields, budget) if spare >= 0 else turnless.fields
+        self._by_exit: dict[int, list[Field]] = {}
+        if spare >= sum(exits.values()):
+            for vertex, count in exits.items():
+                self._by_exit[vertex] = distances.fields_by_exit(vertex, count, budget)
+        ways = 1 + sum(map(len, self._by_exit.values())) / max(len(exits), 1)
+        self.table_limit = _table_limit(instance.jobs, budget, ways)
+
+    def _ways(self, job: Job, stop: Stop) -> list[Field]:
+        by_exit = self._by_exit.get(stop.vertex, []) if _is_left(job, stop) else []
+        return [self.fields[stop.vertex], *by_exit]
+
+
+def _targets(instance: Instance) -> Iterable[int]:
+    return chain.from_iterable(
+        (*(stop.vertex for stop in job.stops), *job.ends) for job in instance.jobs
     )
+
+
+def _is_left(job: Job, stop: Stop) -> bool:
+    """Whether the robot may have to go on from this stop."""
+    last = stop is job.stops[-1] and all(other.stage < stop.stage for other in job.stops[:-1])
+    return not last or any(end != stop.vertex for end in job.ends)
+
+
+def _affordable(budget: Budget, share: float, seconds: float, size: float) -> float:
+    return share * min(budget.time_limit / seconds, budget.memory_limit * MEGABYTE / size)
+
+
+def _table_limit(jobs: Sequence[Job], budget: Budget, ways: float) -> int:
+    """The longest stage that gets a table. Tables double in size with each goal."""
+    sizes = Counter(size for job in jobs for size in Counter(s.stage for s in job.stops).values())
+    seconds, entry = _SECONDS_PER_ENTRY * ways**2, _BYTES_PER_ENTRY * ways
+    affordable = _affordable(budget, _TABLE_SHARE, seconds, entry)
     for size in range(_SMALLEST_TABLE + 1, _LARGEST_TABLE + 1):
         affordable -= sizes[size] * (size << size)
         if affordable < 0:
             return size - 1
     return _LARGEST_TABLE
-
-
-def build_tour(state_graph: StateGraph, fields: Mapping[int, Field], job: Job, limit: int) -> Tour:
-    goals = [(fields[stop.vertex], stop.stage, stop.dwell) for stop in job.stops]
-    return Tour(state_graph, job.start, goals, [fields[end] for end in job.ends], limit)
-
-
-def check_reachable(instance: Instance, fields: Mapping[int, Field]) -> None:
-    for job in instance.jobs:
-        targets = (*(stop.vertex for stop in job.stops), *job.ends)
-        if any(fields[vertex].steps_from(job.start) == UNREACHABLE for vertex in targets):
-            raise InfeasibleError(*bad_places(instance.graph, instance.tasks))
-
-
-def check_distinct_finishes(instance: Instance) -> None:
-    jobs = [job for job in instance.jobs if job.ends]
-    taken: set[int] = set()
-    for job in jobs:
-        taken.add(next((end for end in job.ends if end not in taken), job.ends[0]))
-    if len(taken) < len(jobs) and (rivals := _rivals_for_finishes(jobs, instance.graph.size)):
-        ends = np.array(sorted({end for job in rivals for end in job.ends}))
-        failure = Failure(
-            FailureCode.SHARED_FINISH,
-            robot=rivals[0].name,
-            other_robots=tuple(job.name for job in rivals[1:]),
-            role="finish",
-            place=instance.graph.places(ends)[0],
-            detail="they share one vertex"
-            if len(ends) == 1
-            else f"they share {len(ends)} vertices",
-        )
-        raise InfeasibleError(failure, *bad_places(instance.graph, instance.tasks))
-
-
-def _rivals_for_finishes(jobs: list[Job], size: int) -> list[Job]:
-    """Robots with fewer finishes between them than they number (Hall's theorem), or none."""
-    from scipy.sparse import csr_matrix  # slow to import, and seldom needed
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
-    robots, ends = zip(*((i, end) for i, job in enumerate(jobs) for end in job.ends), strict=True)
-    options = csr_matrix((np.ones(len(ends)), (robots, ends)), shape=(len(jobs), size))
-    matched = maximum_bipartite_matching(options, perm_type="column").tolist()
-    holder = {end: robot for robot, end in enumerate(matched) if end >= 0}
-    rivals = [matched.index(-1)] if -1 in matched else []
-    for robot in rivals:
-        rivals.extend(holder.pop(end) for end in jobs[robot].ends if end in holder)
-    return [jobs[robot] for robot in sorted(rivals)]

@@ -1,30 +1,13 @@
 import random
-from itertools import islice
 
 import networkx as nx
 import pytest
 from exhaustive import free_cells, random_tasks, small_cases
+from solver_runs import ANY_PLAN, DEAD_ENDS, ONE_LANE_AISLES, OPEN, after_turns
 
 from mapfmg_ros import Goal, Problem, Status, Task, solve
-from mapfmg_ros._kernels import Field, StateGraph
 from mapfmg_ros.model.graph import GridGraph
 from mapfmg_ros.solvers import distances
-from mapfmg_ros.solvers.anytime import anytime
-from mapfmg_ros.solvers.budget import Budget
-from mapfmg_ros.solvers.search import SolverOptions
-from mapfmg_ros.solvers.solve import solve_with
-
-ONE_LANE_AISLES = ["." * 23, "." + "@@@@@@@@@@." * 2] * 6 + ["." * 23]
-DEAD_ENDS = ["." * 17] * 2 + ["@." * 8 + "@"] * 5
-OPEN = ["." * 20] * 20
-ANY_PLAN = 1e9
-
-
-def after_turns(problem, turns, seed=0):
-    def solver(search):
-        return islice(anytime(search), turns)
-
-    return solve_with(solver, problem, Budget(600, 2000, None), SolverOptions(seed))
 
 
 def test_every_small_case_that_has_a_plan_gets_one():
@@ -110,7 +93,7 @@ def test_fields_are_shared_by_equal_maps_only():
 def test_the_cache_drops_the_least_recently_used():
     graph, cache = GridGraph.from_rows(["..."]), distances.FieldCache()
     for target in range(3):
-        cache.put((b"", target), Field(StateGraph(3, graph.edges), target), 1.0, most=2.0)
+        cache.put((b"", target), distances.Distances(graph).field(target), 1.0, most=2.0)
         cache.get((b"", 0))
     assert [cache.get((b"", target)) is not None for target in range(3)] == [True, False, True]
     assert cache.megabytes == 2.0

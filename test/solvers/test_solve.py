@@ -12,7 +12,6 @@ from mapfmg_ros.model.instance import resolve
 from mapfmg_ros.solvers.budget import Budget
 from mapfmg_ros.solvers.search import Search, SolverOptions
 from mapfmg_ros.solvers.solve import SOLVERS
-from mapfmg_ros.solvers.tours import build_tour
 
 ROOMS = ["...@.", "...@."]
 OPEN = ["." * 12] * 12
@@ -119,7 +118,8 @@ def test_a_spanning_tree_bounds_what_a_table_knows(seed):
     search = Search(
         resolve(Problem.from_grid(OPEN, [task])), Budget(60, 2000, None), SolverOptions()
     )
-    by_tree = build_tour(search.state_graph, search.fields, search.instance.jobs[0], 0)
+    search.builder.table_limit = 0
+    by_tree = search.builder.build(search.instance.jobs[0])
     assert by_tree.bound <= search.tours[0].bound
     assert search.new_router()[1].route(0, by_tree).cost == search.tours[0].bound
 

@@ -6,38 +6,11 @@ from dataclasses import replace
 
 import pytest
 from exhaustive import FINISHES, optimum, random_tasks
+from solver_runs import LAYOUTS, TECHNIQUES, aisle, by_tree, check
 
 from mapfmg_ros import Goal, Problem, Task, solve
-from mapfmg_ros.solvers.budget import Budget
 from mapfmg_ros.solvers.hcbs.cover import Cover
 from mapfmg_ros.solvers.hcbs.techniques import ALL, Techniques
-from mapfmg_ros.solvers.hcbs.tree import ConflictTree
-from mapfmg_ros.solvers.search import SolverOptions
-from mapfmg_ros.solvers.solve import solve_with
-
-LAYOUTS = {
-    "corridor": ["..@@@@..", "........", "..@@@@.."],
-    "ring": ["......", ".@@@@.", "......"],
-    "dead ends": [".......", "@.@.@.@", "@.@.@.@"],
-    "room": ["....."] * 4,
-}
-TECHNIQUES = [ALL, *(replace(ALL, **{name: False}) for name in vars(ALL))]
-
-
-def by_tree(problem, techniques=ALL, turns=600):
-    def solver(search):
-        return itertools.islice(ConflictTree(search, techniques).run(), turns)
-
-    return solve_with(solver, problem, Budget(600, 2000, None), SolverOptions())
-
-
-def check(problem, best, techniques):
-    """True if the tree got to the end."""
-    plan = by_tree(problem, techniques)
-    assert plan.cost in (None, best)
-    assert plan.status != "infeasible"
-    assert plan.lower_bound <= best
-    return plan.found
 
 
 def solo_cost(problem):
@@ -76,10 +49,6 @@ def test_more_robots_against_smt_hcbs(layout, finish, following):
             finished += check(problem, best, ALL)
             check(problem, best, techniques)
     assert finished >= 2
-
-
-def aisle(length):
-    return [".." + "@" * length + "..", "." * (length + 4)]
 
 
 @pytest.mark.parametrize("following", [True, False])

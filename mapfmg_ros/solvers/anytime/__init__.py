@@ -2,8 +2,8 @@
 
 from collections.abc import Generator, Iterator
 
+from ..feasibility import InfeasibleError
 from ..search import Search
-from ..tours import InfeasibleError
 from .finishes import with_own_finishes
 from .first_plan import first_plan
 from .improve import Improver
@@ -16,13 +16,16 @@ def anytime(search: Search) -> Iterator[None]:
 
 def first_then_better(search: Search) -> Generator[None, None, Iterator[None]]:
     """Find a first plan, and return the search that improves it."""
-    jobs, tours = yield from followable_tours(search)
-    settled = yield from with_own_finishes(search, jobs, tours)
+    whole = list(search.instance.jobs), search.tours
+    windowed = yield from followable_tours(search)
+    settled = yield from with_own_finishes(search, *windowed)
+    # Other finishes may do, and where moves cannot be undone, so may another order of the goals.
+    widest = whole if search.instance.graph.is_directed else windowed
     try:
-        yield from first_plan(search, settled)
+        yield from first_plan(search, *settled)
     except InfeasibleError:
-        if settled is tours:
+        if settled[0] == widest[0]:
             raise
-        settled = tours  # other finishes may do
-        yield from first_plan(search, settled)
-    return Improver(search, settled).run()
+        settled = widest
+        yield from first_plan(search, *settled)
+    return Improver(search, settled[1]).run()

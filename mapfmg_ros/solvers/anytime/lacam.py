@@ -3,6 +3,9 @@
 A depth-first search over states of the whole fleet. PIBT proposes the next one; when the search
 comes back to a state, more and more robots have their moves dictated, until every combination has
 been tried. So it is complete: when it ends without a plan, there is none.
+
+It moves robots as if they turned in no time, which changes nothing about whether there is a plan,
+and `spacing` then makes room for the turns.
 """
 
 import random
@@ -16,7 +19,7 @@ from numpy.typing import NDArray
 from ..._kernels import Route, Stepper, Tour
 from ..joint import exhausted
 from ..search import Search
-from .spacing import without_following
+from .spacing import spaced
 
 
 @dataclass(slots=True)
@@ -24,18 +27,20 @@ class _Node:
     states: NDArray[np.int32]  # a row a robot: vertex, phase, busy
     parent: "_Node | None"
     urgency: NDArray[np.float32]  # steps since each robot was last at rest, plus a tie-breaker
+    came_from: NDArray[np.int32]  # each robot's last other vertex, kept only for turns
     dictates: Iterator[Sequence[int]] | None = None
 
 
 def lacam(
     search: Search, tours: list[Tour], guides: Sequence[Route | None], rng: random.Random
 ) -> Iterator[None]:
-    stepper = Stepper(tours, guides, search.instance.following, rng.getrandbits(31))
+    turning = search.state_graph if search.instance.quarter_turn else None
+    stepper = Stepper(tours, guides, turning, search.instance.following, rng.getrandbits(31))
     bounds = np.array([tour.bound for tour in tours], dtype=np.float32)
     ties = bounds / (bounds.max() + 1)  # the robot with furthest to go comes first
     if guides:
         ties = np.array([rng.random() for _ in tours], dtype=np.float32)
-    root = _Node(stepper.start(), None, ties)
+    root = _Node(stepper.start(), None, ties, np.full(len(tours), -1, dtype=np.int32))
     stack, known = [root], {root.states.tobytes(): root}
     at_rest = bounds == 0
     while not at_rest.all():
@@ -48,16 +53,21 @@ def lacam(
             node.dictates = _dictates(stepper, node, rng)
         if (forced := next(node.dictates, None)) is None:
             stack.pop()
-        elif (states := stepper.step(node.states, order, forced)) is None:
+        elif (states := stepper.step(node.states, node.came_from, order, forced)) is None:
             pass
         elif (key := states.tobytes()) in known:
             stack.append(known[key])
         else:
             at_rest = stepper.at_rest(states)
-            known[key] = _Node(states, node, np.where(at_rest, ties, node.urgency + 1))
+            came_from, before = node.came_from, node.states[:, 0]
+            if turning:
+                came_from = np.where(states[:, 0] == before, came_from, before)
+            known[key] = _Node(states, node, np.where(at_rest, ties, node.urgency + 1), came_from)
             stack.append(known[key])
-    states = _history(stack[-1])
-    paths = states[:, :, 0] if search.instance.following else without_following(states)
+    states, following = _history(stack[-1]), search.instance.following
+    paths = states[:, :, 0]
+    if turning or not following:
+        paths = spaced(states, search.tours if turning else [], following)
     search.offer([search.route_along(robot, path) for robot, path in enumerate(paths.T.copy())])
 
 

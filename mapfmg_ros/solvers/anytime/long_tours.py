@@ -2,7 +2,7 @@
 
 A spanning tree is a true bound but a poor guide. So such a stage is put in a short order and cut
 into windows, each a stage with its own table, within which the goals may still be reordered. Any
-route for that tour serves the real one, and since moves can be undone, no order loses a plan.
+route for that tour serves the real one, and where moves can be undone, no order loses a plan.
 """
 
 from collections.abc import Generator
@@ -12,7 +12,6 @@ from itertools import groupby
 from ..._kernels import Tour
 from ...model.instance import Job, Stop
 from ..search import Search
-from ..tours import build_tour
 
 _WINDOW = 6
 _ORDERING_SHARE = 0.1  # of the time
@@ -22,15 +21,13 @@ _MOST_KICKS = 300
 
 def followable_tours(search: Search) -> Generator[None, None, tuple[list[Job], list[Tour]]]:
     jobs, tours = list(search.instance.jobs), search.tours.copy()
-    long = [i for i, job in enumerate(jobs) if _has_long_stage(job, search.table_limit)]
+    long = [i for i, job in enumerate(jobs) if _has_long_stage(job, search.builder.table_limit)]
     kick = _SECONDS_PER_KICK_AND_PAIR * sum(len(jobs[robot].stops) ** 2 for robot in long)
     for robot in long:
         kicks = min(int(_ORDERING_SHARE * search.budget.time_limit / kick), _MOST_KICKS)
         ordered = [jobs[robot].stops[stop] for stop in tours[robot].short_order(kicks)]
-        jobs[robot] = replace(jobs[robot], stops=_in_windows(ordered, search.table_limit))
-        tours[robot] = build_tour(
-            search.state_graph, search.fields, jobs[robot], search.table_limit
-        )
+        jobs[robot] = replace(jobs[robot], stops=_in_windows(ordered, search.builder.table_limit))
+        tours[robot] = search.builder.build(jobs[robot])
         yield
     return jobs, tours
 

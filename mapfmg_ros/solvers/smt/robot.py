@@ -1,12 +1,13 @@
 """One robot's routes as clauses.
 
-A variable stands for a node of its decision diagram: a step, a vertex and the goals served. The
+A variable stands for a node of its decision diagram: a step, a pose and the goals served. The
 only rule is that a true node has a true parent. A node's parents are all there from the moment it
 is, so growing the diagram only ever adds clauses. Nothing forbids a second true path, since that
 could only add collisions.
 """
 
 from bisect import bisect_left, bisect_right
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ from ..budget import OutOfBudgetError
 from ..search import Search
 from .backends import Clause
 from .formula import Formula
+
+_Stance = tuple[int, int, int]  # vertex, pose, steps turned
 
 
 class RobotEncoding:
@@ -31,10 +34,11 @@ class RobotEncoding:
         self._variables: NDArray[np.int64] = np.empty(0, dtype=np.int64)
         self._nodes: dict[int, tuple[int, Clause]] = {}  # variable: vertex, parents
         self._late: list[int] = []  # [d]: it is more than d steps late
-        self._finishes: list[dict[int, tuple[int, int]]] = []  # [d][vertex]: its variable, node
+        # [d][vertex]: the ways to finish there, each as its variable, its node and its stance
+        self._finishes: list[dict[int, list[tuple[int, int, _Stance]]]] = []
         self._occupies: dict[int, int] = {}
-        self._roams: dict[int, int] = {}  # spot: it is there, and done
-        self._roams_on: set[int] = set()  # spots from which it must go on somewhere
+        self._roams: dict[int, dict[_Stance, int]] = {}  # [spot]: it is there so, and done
+        self._roams_on: set[int] = set()  # those of these from which it must go on somewhere
 
     def late_by(self, steps: int) -> int:
         """The literal for being at least this late. Every smaller delay gets its routes."""
@@ -51,20 +55,20 @@ class RobotEncoding:
             causes = self._variables[nodes].tolist()
             if not self._yields:
                 earlier = self._finishes[: max(step - self._solo_cost, 0)]
-                causes += [ends[vertex][0] for ends in earlier if vertex in ends]
-            elif spot in self._roams:
-                causes.append(self._roams[spot])
+                causes += [way[0] for ends in earlier for way in ends.get(vertex, ())]
+            else:
+                causes += self._roams.get(spot, {}).values()
             self._formula.extend([-cause, variable] for cause in causes)
         return self._occupies[spot]
 
     def roam_until(self, vertex: int, step: int) -> None:
         """A robot that is done vanishes from the formula, until a collision shows where not."""
-        if self._yields:
-            for spot in range(self._solo_cost * self._size + vertex, step * self._size, self._size):
-                if spot in self._roams and spot not in self._roams_on:
-                    self._roams_on.add(spot)
-                    onward = [self._roaming(there) for there in self._onward(spot)]
-                    self._formula.add([-self._roams[spot], *onward])
+        for then in range(self._solo_cost, step) if self._yields else ():
+            for stance, roams in self._roams.get(then * self._size + vertex, {}).items():
+                if roams not in self._roams_on:
+                    self._roams_on.add(roams)
+                    onward = [self._roaming(then + 1, to) for to in self._tour.roaming(stance)]
+                    self._formula.add([-roams, *onward])
 
     def cost(self, model: list[int]) -> int:
         return self._solo_cost + sum(model[late - 1] > 0 for late in self._late)
@@ -72,8 +76,9 @@ class RobotEncoding:
     def route(self, model: list[int], horizon: int) -> Route:
         """Its route in a model. At `horizon` every robot is done, and so may stay where it is."""
         cost = self.cost(model)
-        finishes = self._finishes[cost - self._solo_cost].values()
-        parents: Clause = [node for finish, node in finishes if model[finish - 1] > 0]
+        finishes = chain.from_iterable(self._finishes[cost - self._solo_cost].values())
+        _, node, stance = next(way for way in finishes if model[way[0] - 1] > 0)
+        parents: Clause = [node]
         path = []
         while parents:
             for node in parents:
@@ -82,22 +87,21 @@ class RobotEncoding:
             vertex, parents = self._nodes[node]
             path.append(vertex)
         path.reverse()
-        spot = cost * self._size + path[-1]
-        while spot in self._roams_on and len(path) <= horizon:
-            spot = next(there for there in self._onward(spot) if model[self._roams[there] - 1] > 0)
-            path.append(spot % self._size)
+        for step in range(cost, horizon) if self._yields else ():
+            if self._roaming(step, stance) not in self._roams_on:
+                break
+            onward = self._tour.roaming(stance)
+            stance = next(to for to in onward if model[self._roaming(step + 1, to) - 1] > 0)
+            path.append(stance[0])
         return Route(np.array(path, dtype=np.int32), cost, self._yields)
 
-    def _onward(self, spot: int) -> list[int]:
-        vertex, later = spot % self._size, spot + self._size
-        return [later, *(later - vertex + v for v in self._search.state_graph.neighbours(vertex))]
-
-    def _roaming(self, spot: int) -> int:
-        if spot not in self._roams:
-            self._roams[spot] = self._formula.variables()
+    def _roaming(self, step: int, stance: _Stance) -> int:
+        spot = step * self._size + stance[0]
+        if stance not in (there := self._roams.setdefault(spot, {})):
+            there[stance] = self._formula.variables()
             if spot in self._occupies:
-                self._formula.add([-self._roams[spot], self._occupies[spot]])
-        return self._roams[spot]
+                self._formula.add([-there[stance], self._occupies[spot]])
+        return there[stance]
 
     def _grow(self) -> None:
         cost, budget = self._solo_cost + len(self._late), self._search.budget
@@ -108,7 +112,7 @@ class RobotEncoding:
                 f"the formula would pass the memory limit of {budget.memory_limit:g} MB"
             )
         self._add_nodes(mdd)
-        self._add_finishes(cost)
+        self._add_finishes(mdd, cost)
 
     def _add_nodes(self, mdd: Mdd) -> None:
         known = mdd.places_in(self._mdd)
@@ -130,16 +134,17 @@ class RobotEncoding:
                 self._search.budget.check()
         self._mdd, self._variables, self._spots = mdd, variables, spots.tolist()
 
-    def _add_finishes(self, cost: int) -> None:
+    def _add_finishes(self, mdd: Mdd, cost: int) -> None:
         """Unless it is earlier or later, the robot finishes on a node of the last layer."""
-        formula, finishes = self._formula, {}
+        formula = self._formula
+        finishes: dict[int, list[tuple[int, int, _Stance]]] = {}
         for index in range(bisect_left(self._spots, cost * self._size), len(self._spots)):
             spot, node = self._spots[index], int(self._variables[index])
-            finish = formula.variables()
-            finishes[spot % self._size] = finish, node
+            finish, stance = formula.variables(), mdd.stance(index)
+            finishes.setdefault(stance[0], []).append((finish, node, stance))
             formula.add([-finish, node])
             if self._yields:
-                formula.add([-finish, self._roaming(spot)])
+                formula.add([-finish, self._roaming(cost, stance)])
             else:
                 formula.extend(
                     [-finish, occupied]
@@ -147,7 +152,7 @@ class RobotEncoding:
                     if there > spot and (there - spot) % self._size == 0
                 )
         later, earlier = formula.variables(), [-late for late in self._late[-1:]]
-        formula.add([later, *earlier, *(finish for finish, _ in finishes.values())])
+        formula.add([later, *earlier, *(way[0] for ways in finishes.values() for way in ways)])
         formula.extend([-later, late] for late in self._late[-1:])
         self._late.append(later)
         self._finishes.append(finishes)

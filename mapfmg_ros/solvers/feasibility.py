@@ -1,0 +1,89 @@
+"""The proofs that there is no plan which need no search."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from .._kernels import FOREVER, UNREACHABLE, Field, Tour
+from ..model.diagnosis import bad_places
+from ..model.errors import FailureError
+from ..model.failure import Failure, FailureCode, goal_title
+from ..model.instance import Instance, Job, Stop, have_ends_apart
+from ..model.limits import MAX_FAILURES
+
+
+class InfeasibleError(FailureError):
+    """It is proven that there is no plan."""
+
+
+def check_reachable(instance: Instance, fields: Mapping[int, Field]) -> None:
+    for job in instance.jobs:
+        targets = (*(stop.vertex for stop in job.stops), *job.ends)
+        if any(fields[vertex].steps_from(job.start) == UNREACHABLE for vertex in targets):
+            raise InfeasibleError(*bad_places(instance.graph, instance.tasks))
+
+
+def check_orders(instance: Instance, fields: Mapping[int, Field], tours: Sequence[Tour]) -> None:
+    """One-way edges may leave every place in reach, and yet no order to take them in."""
+    failures = [
+        _no_order(instance, fields, job)
+        for job, tour in zip(instance.jobs, tours, strict=True)
+        if tour.bound == FOREVER
+    ]
+    if failures:
+        raise InfeasibleError(*failures[:MAX_FAILURES])
+
+
+def _no_order(instance: Instance, fields: Mapping[int, Field], job: Job) -> Failure:
+    def apart(first: int, second: int) -> bool:
+        return fields[second].steps_from(first) == UNREACHABLE
+
+    def after(stop: Stop) -> str:
+        goal = job.goals[stop.goals[0]]
+        title = goal_title(stop.goals[0], goal.label, goal.at)
+        return f"one-way edges leave no way there from {title}"
+
+    failure = Failure(FailureCode.UNREACHABLE, robot=job.name)
+    for one, other in combinations(job.stops, 2):
+        ordered = one.stage < other.stage
+        if apart(one.vertex, other.vertex) and (ordered or apart(other.vertex, one.vertex)):
+            goal = job.goals[index := other.goals[0]]
+            failure = replace(failure, role="goal", goal=index, label=goal.label, place=goal.at)
+            return replace(failure, detail=after(one) + ("" if ordered else ", or back"))
+    trap = next(stop for stop in job.stops if apart(stop.vertex, job.ends[0]))
+    place = instance.graph.places(np.array(job.ends[:1]))[0]
+    return replace(failure, role="finish", place=place, detail=after(trap))
+
+
+def check_distinct_finishes(instance: Instance) -> None:
+    jobs = [job for job in instance.jobs if job.ends]
+    if not have_ends_apart(jobs) and (rivals := _rivals_for_finishes(jobs, instance.graph.size)):
+        ends = np.array(sorted({end for job in rivals for end in job.ends}))
+        failure = Failure(
+            FailureCode.SHARED_FINISH,
+            robot=rivals[0].name,
+            other_robots=tuple(job.name for job in rivals[1:]),
+            role="finish",
+            place=instance.graph.places(ends)[0],
+            detail="they share one vertex"
+            if len(ends) == 1
+            else f"they share {len(ends)} vertices",
+        )
+        raise InfeasibleError(failure, *bad_places(instance.graph, instance.tasks))
+
+
+def _rivals_for_finishes(jobs: list[Job], size: int) -> list[Job]:
+    """Robots with fewer finishes between them than they number (Hall's theorem), or none."""
+    from scipy.sparse import csr_matrix  # slow to import, and seldom needed
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    robots, ends = zip(*((i, end) for i, job in enumerate(jobs) for end in job.ends), strict=True)
+    options = csr_matrix((np.ones(len(ends)), (robots, ends)), shape=(len(jobs), size))
+    matched = maximum_bipartite_matching(options, perm_type="column").tolist()
+    holder = {end: robot for robot, end in enumerate(matched) if end >= 0}
+    rivals = [matched.index(-1)] if -1 in matched else []
+    for robot in rivals:
+        rivals.extend(holder.pop(end) for end in jobs[robot].ends if end in holder)
+    return [jobs[robot] for robot in sorted(rivals)]
