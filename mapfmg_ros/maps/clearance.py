@@ -18,6 +18,7 @@ Lengths = NDArray[np.float64]
 
 # Metres. Above the rounding of vertex positions, and the roadmap keeps twice this.
 MARGIN = 2e-6
+SIGHT = 1e-6  # the radius of a line of sight
 _LONGEST_PIECE = 128  # pixels; keeps a long diagonal's bounding box small
 _PIXELS_AT_ONCE = 1 << 21
 _HALF_DIAGONAL = 0.7072

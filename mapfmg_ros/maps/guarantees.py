@@ -77,10 +77,20 @@ def tight_corners(layout: Layout, robot_radius: float) -> Numbers:
     entering, ranks = ranges(firsts[heads], firsts[heads + 1])
     leaving = order[ranks]
     steps = layout.positions[heads] - layout.positions[tails]
-    # From the follower, the leader moves straight from the first step's tip to the second's.
-    nearest = distances_to_segments(-steps[entering], steps[leaving] - steps[entering])
+    nearest = following_distances(steps[entering], steps[leaving])
     tight = (nearest < _least_gap(robot_radius)) & (tails[entering] != heads[leaving])
     return np.stack([numbers[entering[tight]], numbers[leaving[tight]]], axis=1)
+
+
+def following_distances(entering: Points, leaving: Points) -> Lengths:
+    """How near a robot that steps onto a vertex comes to one that steps off it meanwhile."""
+    # Seen from the follower, the leader moves straight from the one step's tip to the other's.
+    return distances_to_segments(-entering, leaving - entering)
+
+
+def segments_cross(a: Points, b: Points, c: Points, d: Points) -> NDArray[np.bool_]:
+    """Whether the segments from a to b pass through those from c to d."""
+    return (_side(a, b, c) * _side(a, b, d) < 0) & (_side(c, d, a) * _side(c, d, b) < 0)
 
 
 def _least_gap(robot_radius: float) -> float:
@@ -126,8 +136,7 @@ def _crossings(layout: Layout, gap: float) -> Numbers:
     for boxes, points in index.in_boxes(middles - reach, middles + reach):
         first, second = long[boxes], long[points]
         a, b, c, d = (tips.take(edges, 0) for edges in (first, second) for tips in (starts, ends))
-        cross = (_side(a, b, c) * _side(a, b, d) < 0) & (_side(c, d, a) * _side(c, d, b) < 0)
-        found.append(_pairs(first, second, cross))
+        found.append(_pairs(first, second, segments_cross(a, b, c, d)))
     return np.unique(np.sort(_rows(found), axis=1), axis=0)
 
 

@@ -10,8 +10,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .clearance import Lengths, clear_runs
-from .obstacles import Mask
+from .clearance import Lengths
+from .views import View
 
 _ONE_LANE_VOTE = 4.0  # an opening with room for n > 1 lanes gives each 1 / n
 _CENTRING = 0.2  # the share that a line gains by keeping its distance from walls
@@ -21,21 +21,21 @@ _MAX_SLOTS_A_CELL = 128
 
 
 class LineChooser:
-    """Chooses the x of lines that run up the mask. Transpose the mask for the other axis.
+    """Chooses the x of lines that run up a view.
 
     Opening i lets the disc cross the strip around `heights[i]` at any x from `starts[i]` to
     `ends[i]`. A line may stand on any slot, and slots are half a pixel apart or closer.
     """
 
-    def __init__(self, blocked: Mask, radius: float, cell: float) -> None:
-        self.blocked = blocked
+    def __init__(self, view: View, cell: float) -> None:
+        self.view = view
         self._slots_a_cell = min(max(2, math.ceil(2 * cell - 1e-6)), _MAX_SLOTS_A_CELL)
         self._pitch = cell / self._slots_a_cell
-        self._slots = math.ceil(blocked.shape[1] / self._pitch) + 1
+        self._slots = math.ceil(view.width / self._pitch) + 1
         depth = max(1.0, cell / 2)
         # Strips lie within their pixels, so that a point robot does not touch the next row.
-        lows = np.arange(0.25, blocked.shape[0], depth)
-        runs = [clear_runs(blocked, low, low + depth - 0.5, radius) for low in lows.tolist()]
+        lows = np.arange(0.25, view.height, depth)
+        runs = [view.runs(low, low + depth - 0.5) for low in lows.tolist()]
         self.starts, self.ends = (np.concatenate(side) for side in zip(*runs, strict=True))
         self.heights = np.repeat(lows + depth / 2 - 0.25, [len(run[0]) for run in runs])
         lanes = np.ceil((self.ends - self.starts) / cell)
@@ -81,4 +81,5 @@ def _best_chain(scores: Lengths, cell: int) -> NDArray[np.intp]:
     chain = [int(best.argmax())]
     while previous[chain[-1]] >= 0:
         chain.append(int(previous[chain[-1]]))
-    return np.array(chain[::-1])
+    # Past the last vote the lines go on evenly, since a dead end has no opening that could vote.
+    return np.array([*chain[::-1], *range(chain[0] + cell, len(scores), cell)])

@@ -26,13 +26,19 @@ def blocked_pixels(
     known = _latest.get(grid)
     if known is not None and known[0] == key:
         return known[1]
-    blocked = grid.data >= options.occupied_threshold
-    if not options.allow_unknown:
-        blocked |= grid.data < 0
+    blocked = wall_pixels(grid, options)
     if keepout is not None:
         blocked |= _projected(keepout.data >= options.occupied_threshold, keepout, grid)
     blocked.flags.writeable = False
     _latest[grid] = (key, blocked)
+    return blocked
+
+
+def wall_pixels(grid: OccupancyMap, options: RoadmapOptions) -> Mask:
+    """The pixels that the map itself blocks."""
+    blocked = grid.data >= options.occupied_threshold
+    if not options.allow_unknown:
+        blocked |= grid.data < 0
     return blocked
 
 

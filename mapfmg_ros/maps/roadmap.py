@@ -13,23 +13,23 @@ from ..model.errors import InvalidInputError
 from ..model.failure import Failure, FailureCode
 from ..model.graph import Graph, Vertices, as_point, as_points
 from ..model.task import Place
-from .clearance import MARGIN, distances_to_segments, path_clears_mask, segment_is_clear
+from .clearance import MARGIN, SIGHT, distances_to_segments, path_clears_mask, segment_is_clear
+from .floor import Floor
+from .gaps import Gap, Gaps
 from .guarantees import find_faults, tight_corners
-from .lattice import lay_out
 from .layout import Layout
+from .map_layout import lay_out_map
 from .nearby import PointIndex
 from .obstacles import Mask, blocked_pixels
 from .occupancy import OccupancyMap, Points
 from .options import RoadmapOptions
 from .places import PlaceTable
-from .regions import FreeSpace
 
 __all__ = ["Roadmap", "RoadmapOptions", "build_roadmap"]
 
 _SAME_PLACE = 1e-4  # metres
 _MAX_CANDIDATES = 256
 _MOST_REMEMBERED = 200_000  # candidates, of all points together; about 30 MB
-_RAY = 1e-6  # pixels; the width of a line of sight
 
 _Pair = tuple[float, float]
 
@@ -105,16 +105,10 @@ class Roadmap(Graph):
             for vertex, distance in zip(
                 near[order].tolist(), distances[order].tolist(), strict=True
             )
-            if segment_is_clear(self._blocked, eye, self._pixels[vertex], _RAY)
+            if segment_is_clear(self._blocked, eye, self._pixels[vertex], SIGHT)
         ]
         if not found:
-            given = self.options.snap_tolerance
-            tolerance = self.cell_size if given is None else given
-            detail = (
-                f"within {tolerance:g} m (snap_tolerance) there is none, so it may be too near a "
-                f"wall, or in a gap too narrow for robot_radius {self.robot_radius:g} "
-                f"and cell_size {self.cell_size:g}"
-            )
+            detail = self._why_no_vertex(np.array(pixel))
             raise InvalidInputError(Failure(FailureCode.NO_VERTEX_NEARBY, detail=detail))
         return found
 
@@ -155,15 +149,35 @@ class Roadmap(Graph):
             return f"the one-way lanes{blocked} do not lead there"
         if self.options.route_graph is not None:
             return "no open lane of the route graph leads there"
-        ends = self._pixels[first], self._pixels[second]
-        if not self._floor.joins(*ends):
-            return ""
-        if self.robot_radius > 0 and not self._room_for_robot.joins(*ends):
-            return (
-                f"a door or aisle on the way is too narrow for robot_radius {self.robot_radius:g}"
-            )
+        # From the part's lowest vertex, so that all starts in it share one search.
+        gap = self._gaps.between(self._pixels[self._components[first]], self._pixels[second])
+        return "" if gap is None else self._describe(gap)
+
+    def _why_no_vertex(self, pixel: Points) -> str:
+        given = self.options.snap_tolerance
+        tolerance = self.cell_size if given is None else given
+        none = f"within {tolerance:g} m (snap_tolerance) there is none"
+        if self.options.route_graph is not None:
+            return f"{none}, as no open lane of the route graph passes there"
+        source = pixel
+        if self.size:
+            source = self._pixels[np.bincount(self._components).argmax()]
+        gap = self._gaps.between(source, pixel)
+        if gap is not None and gap.width <= 2 * self._radius:
+            return f"{none}, as {self._describe(gap)}"
         return (
-            f"the robot fits, but a door or aisle on the way is too narrow for cell_size "
+            f"{none}, so it may be too near a wall, or in a gap too narrow for robot_radius "
+            f"{self.robot_radius:g} and cell_size {self.cell_size:g}"
+        )
+
+    def _describe(self, gap: Gap) -> str:
+        x, y = self.grid.to_world(gap.middle).round(2) + 0.0
+        width = gap.width * self.grid.resolution
+        where = f"the way there narrows to {width:.2f} m at ({x:g}, {y:g})"
+        if gap.width <= 2 * self._radius:
+            return f"{where}, which is too narrow for robot_radius {self.robot_radius:g}"
+        return (
+            f"{where}, where the robot fits but which is too narrow for cell_size "
             f"{self.cell_size:g}; try a smaller cell_size or robot_radius"
         )
 
@@ -197,12 +211,10 @@ class Roadmap(Graph):
         return table
 
     @cached_property
-    def _floor(self) -> FreeSpace:
-        return FreeSpace(self._blocked, _RAY)
-
-    @cached_property
-    def _room_for_robot(self) -> FreeSpace:
-        return FreeSpace(self._blocked, self._radius)
+    def _gaps(self) -> Gaps:
+        size = self.grid.resolution
+        floor = Floor(self._blocked, self._radius, self.cell_size / size, size)
+        return Gaps(self._blocked, floor)
 
     def _pixel(self, point: _Pair) -> _Pair:
         """As `to_pixels`, whose arrays are slow for a single point."""
@@ -261,9 +273,4 @@ def build_roadmap(
 
         layout = lay_out_route_graph(options.route_graph, grid, blocked, options)
         return Roadmap(grid, options, blocked, layout)
-    radius = (options.robot_radius + 2 * MARGIN) / grid.resolution
-    lattice = lay_out(blocked, radius, options.cell_size_on(grid.resolution) / grid.resolution)
-    rows, columns = np.nonzero(lattice.index >= 0)
-    positions = grid.to_world(np.stack([lattice.xs[columns], lattice.ys[rows]], axis=1))
-    layout = Layout(positions, lattice.edges, np.zeros(len(lattice.edges), dtype=bool))
-    return Roadmap(grid, options, blocked, layout)
+    return Roadmap(grid, options, blocked, lay_out_map(grid, blocked, options))

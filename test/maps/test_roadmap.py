@@ -6,8 +6,8 @@ import pytest
 from map_checks import path_is_clear
 
 from mapfmg_ros.maps.occupancy import OccupancyMap
-from mapfmg_ros.maps.regions import components
 from mapfmg_ros.maps.roadmap import RoadmapOptions, build_roadmap
+from mapfmg_ros.model.components import components
 from mapfmg_ros.model.errors import InvalidInputError
 
 ROBOT = RoadmapOptions(robot_radius=0.25)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from mapfmg_ros.maps.regions import components
 from mapfmg_ros.maps.roadmap import RoadmapOptions, build_roadmap
+from mapfmg_ros.model.components import components
 from mapfmg_ros.model.errors import InvalidInputError
 from mapfmg_ros.simulation.warehouse import make_warehouse
 

@@ -1,0 +1,46 @@
+"""The layout for a map alone: a lattice turned to its walls, and connectors for the rest."""
+
+import math
+
+import numpy as np
+
+from .clearance import MARGIN
+from .connectors import Completion
+from .draft import Draft, Spacing
+from .floor import Floor
+from .lattice import lay_out_lattice
+from .layout import Layout
+from .obstacles import Mask, wall_pixels
+from .occupancy import OccupancyMap
+from .options import RoadmapOptions
+from .walls import wall_angle
+
+
+def lay_out_map(grid: OccupancyMap, blocked: Mask, options: RoadmapOptions) -> Layout:
+    """The same input always gives the same layout. A keepout mask has no say in the angle."""
+    spacing = _spacing(options, grid.resolution)
+    angle = wall_angle(wall_pixels(grid, options), spacing.cell)
+    lattice = lay_out_lattice(blocked, spacing.radius, spacing.cell, angle)
+    draft = Draft(blocked, spacing, lattice.points, lattice.edges)
+    on_every_pixel = options.robot_radius == 0 and spacing.cell <= 1
+    if not on_every_pixel and 2 * spacing.radius < min(blocked.shape):
+        floor = Floor(blocked, spacing.radius, spacing.cell, grid.resolution)
+        Completion(draft, floor, lattice.spans).run()
+    edges = draft.edges().astype(np.int32)
+    two_way = np.zeros(len(edges), dtype=bool)
+    layout = Layout(grid.to_world(draft.points), edges, two_way)
+    spans = layout.longest_edges()
+    spans[: len(lattice.spans)] = lattice.spans * grid.resolution
+    return Layout(layout.positions, edges, two_way, spans).without(~draft.is_present, two_way)
+
+
+def _spacing(options: RoadmapOptions, resolution: float) -> Spacing:
+    radius, cell = options.robot_radius, options.cell_size_on(resolution)
+    # A problem may ask for following later, if the cells are large enough for it.
+    may_follow = options.following is None and 0 < 2 * math.sqrt(2) * radius <= cell
+    return Spacing(
+        radius=(radius + 2 * MARGIN) / resolution,
+        gap=max(2 * radius, cell / 2) / resolution,
+        cell=cell / resolution,
+        following=radius > 0 and (bool(options.following) or may_follow),
+    )
