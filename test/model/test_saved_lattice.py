@@ -37,6 +37,7 @@ def saved(name):
     return load_problem(SAVED / f"{name}.yaml"), load_plan(SAVED / f"{name}.json")
 
 
+@pytest.mark.filterwarnings("ignore:.*has a yaw", "ignore:.*no robot_radius")
 @pytest.mark.parametrize("name", ["discs", "masked", "points", "following", "exact"])
 def test_a_saved_plan_validates_and_renders(name):
     problem, plan = saved(name)
