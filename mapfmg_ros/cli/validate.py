@@ -30,13 +30,14 @@ def validate(
     with reading(plan):
         result = load_plan(plan)
     with heartbeat(lambda: "still checking the plan"):
-        with within(problem):
-            resolve(stated)  # a wrong problem is not the plan's fault
         if result.found:
             faults = validator.validate(stated, result)
         else:
             faults = [f"the file holds no plan: its status is {result.status}"]
             faults += [failure.message for failure in result.failures]
+        if faults:
+            with within(problem):
+                resolve(stated)  # a wrong problem is not the plan's fault
     for fault in faults:
         print(f"fault: {printable(fault)}")
     if faults:

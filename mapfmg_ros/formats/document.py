@@ -58,7 +58,7 @@ def load_document(path: PathLike, longest: Mapping[str, int] | None = None) -> A
     except yaml.YAMLError as error:
         fault = "not valid YAML"
         if Path(path).suffix.lower() == ".json" or re.match(r'\s*\{\s*"', original):
-            _parse_json(original)  # it names the fault in JSON's own terms
+            parse_json(original)  # it names the fault in JSON's own terms
             fault = "this form of JSON is not supported"
         if isinstance(error, yaml.MarkedYAMLError):
             raise InvalidInputError(_syntax_message(error, text, fault)) from None
@@ -67,10 +67,10 @@ def load_document(path: PathLike, longest: Mapping[str, int] | None = None) -> A
 
 def load_json(path: PathLike) -> Any:
     """A JSON file that may be too large for the YAML parser. Call it `within(path)`."""
-    return _parse_json(read_text(path))
+    return parse_json(read_text(path))
 
 
-def _parse_json(text: str) -> Any:
+def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

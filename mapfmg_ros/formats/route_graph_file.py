@@ -9,7 +9,7 @@ from typing import Any
 
 from ..maps.route_graph import RouteEdge, RouteGraph, RouteNode
 from ..model.errors import InvalidInputError
-from .document import _parse_json
+from .document import parse_json
 from .fields import Fields, as_list, as_pair, as_text, as_whole, brief
 from .files import PathLike, read_text, within
 
@@ -27,7 +27,7 @@ def parse_route_graph(text: str) -> RouteGraph:
     """The route graph that a GeoJSON text holds."""
     if not text.strip():
         raise InvalidInputError("is empty")
-    data = _parse_json(text.lstrip("\ufeff"))
+    data = parse_json(text.lstrip("\ufeff"))
     if not isinstance(data, Mapping) or "features" not in data:
         raise InvalidInputError(f"must be GeoJSON with a list of 'features', not {brief(data)}")
     nodes, edges = [], []

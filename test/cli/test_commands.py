@@ -134,3 +134,10 @@ def test_each_bad_place_has_a_line_of_its_own(tmp_path):
         assert done.returncode == 2
         assert ["nearest usable point" in line for line in done.stderr.splitlines()] == [True] * 8
     assert len(json.loads(output.read_text())["failures"]) == 8
+
+
+def test_a_released_plan_validates_though_its_places_no_longer_snap():
+    folder = Path(__file__).parents[1] / "data" / "version_1_plans"
+    command = [sys.executable, "-m", "mapfmg_ros.cli.main", "validate", "exact.yaml", "exact.json"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout[:6]) == (0, "valid:")
