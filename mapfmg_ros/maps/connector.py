@@ -181,6 +181,7 @@ class Connector:
                 ):
                     draft.join(vertex, other)
         needed = {v for v in ends if draft.is_present[v]}.union(loose, draft.pinned)
+        needed.update(*map(draft.neighbours, draft.pinned))
         joined = draft.hops(root, len(draft.pinned) + DETOUR, until=needed)
         scraps = {v for lost in needed - set(joined) for v in draft.hops(lost, _LARGEST_SCRAP)}
         if len(scraps) > _LARGEST_SCRAP or joined.keys() <= draft.pinned:

@@ -6,6 +6,7 @@ every vertex is a dead end or a corner.
 """
 
 import math
+from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ from .occupancy import Points
 
 _ROUNDS = 6
 _ATTEMPTS_TO_JOIN, _ATTEMPTS_TO_SHORTEN, _ATTEMPTS_IN_A_CORNER = 24, 8, 2
+_MOST_FAILURES = 3  # of branches from one vertex that are about equally long
 _SMALLEST_LANE = 8  # vertices; a shorter scrap of lattice would only bend a connector
 _PATCH = 3  # samples; the side of the squares in which one stands for the rest
 
@@ -32,7 +34,8 @@ class Completion:
         self._draft, self._floor, self._spans = draft, floor, spans
         self._cell = draft.spacing.cell
         self._is_roomy = floor.wider_than(max(draft.spacing.radius, floor.least) + floor.pitch / 2)
-        self._failed: set[tuple[int, ...]] = set()
+        self._failed_links: set[tuple[int, ...]] = set()
+        self._failed_branches: Counter[tuple[int, int]] = Counter()
         self._survey()
 
     def run(self) -> None:
@@ -106,7 +109,7 @@ class Completion:
         for samples in self._meetings.tolist():
             ends = flood.owners[samples].tolist()
             most = DETOUR + math.ceil(flood.depths[samples].sum() * floor.pitch / self._cell)
-            if tuple(ends) in self._failed or not draft.is_present[ends].all():
+            if tuple(ends) in self._failed_links or not draft.is_present[ends].all():
                 continue
             if ends[1] in draft.hops(ends[0], most, until=ends):
                 continue
@@ -121,7 +124,7 @@ class Completion:
             if Connector(draft, floor, guide).link(first, second, attempts):
                 laid = True
             else:
-                self._failed.add(tuple(ends))
+                self._failed_links.add(tuple(ends))
         return laid
 
     def _way_to_roadmap(self, sample: int) -> tuple[int, list[int]]:
@@ -139,14 +142,16 @@ class Completion:
         floor, changed = self._floor, False
         for sample in self._far_samples().tolist():
             point = floor.points(np.array(sample))
-            if (sample,) in self._failed or self._is_served(point):
+            depth = int(self._flood.depths[sample])
+            kind = int(self._flood.owners[sample]), depth.bit_length()
+            if self._failed_branches[kind] >= _MOST_FAILURES or self._is_served(point):
                 continue
-            is_deep = self._flood.depths[sample] * floor.pitch > self._draft.spacing.longest
+            is_deep = depth * floor.pitch > self._draft.spacing.longest
             connector = Connector(self._draft, floor, centred(floor, self._flood.way_back(sample)))
             if connector.branch(point, _ATTEMPTS_TO_SHORTEN if is_deep else _ATTEMPTS_IN_A_CORNER):
-                changed |= bool(is_deep)
+                changed |= is_deep
             else:
-                self._failed.add((sample,))
+                self._failed_branches[kind] += 1
         return changed
 
     def _far_samples(self) -> Numbers:
