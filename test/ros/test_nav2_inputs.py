@@ -47,7 +47,7 @@ class Pair(Client):
     def poses(self, robots, qos=NEWEST_POSE):
         heard = {}
         subscribe_to_poses(
-            self.listener, robots, "pose", lambda name, _, at: heard.update({name: at}), qos
+            self.listener, robots, "pose", lambda name, _, at, _yaw: heard.update({name: at}), qos
         )
         return heard
 
