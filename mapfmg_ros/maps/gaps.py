@@ -23,10 +23,6 @@ class Gaps:
         self._blocked, self._floor = blocked, floor
         self._narrowest: dict[int, NDArray[np.int32]] = {}
 
-    def room_at(self, point: Points) -> float:
-        """The clearance in the middle of the passage or room that holds this point."""
-        return float(self._floor.clearances(np.array(self._middle(point))))
-
     def between(self, source: Points, target: Points) -> Gap | None:
         """The narrowest spot of the widest way, or None if walls leave no way at all."""
         start = self._middle(source)
@@ -78,7 +74,11 @@ class Gaps:
         """From the nearest wall to the nearest on the other side."""
         height, width = self._blocked.shape
         reach = int(2 * (self._floor.cap + self._floor.pitch)) + 2
-        x, y = (np.arange(-reach, reach + 1) + int(part) for part in point)
+        point = np.minimum(point, (width, height))
+        x, y = (
+            np.arange(max(int(part) - reach, -1), min(int(part) + reach, size) + 1)
+            for part, size in zip(point, (width, height), strict=True)
+        )
         window = self._blocked[np.ix_(y.clip(0, height - 1), x.clip(0, width - 1))]
         window |= ((y < 0) | (y >= height))[:, None] | (x < 0) | (x >= width)
         squares = np.argwhere(window)[:, ::-1] + (x[0], y[0])

@@ -44,7 +44,9 @@ class _Crossings:
     size: int
 
 
-def lay_out_lattice(blocked: Mask, radius: float, cell: float, angle: float) -> Lattice:
+def lay_out_lattice(
+    blocked: Mask, radius: float, cell: float, angle: float, rounds: int = _ROUNDS
+) -> Lattice:
     """The lattice for a disc, with lines at least `cell` apart and at this angle to the map.
 
     Doors compete for lines. One whose loss cuts a room off gets more votes in another round.
@@ -53,11 +55,13 @@ def lay_out_lattice(blocked: Mask, radius: float, cell: float, angle: float) -> 
         raise _too_fine()
     columns, rows = (LineChooser(view, cell) for view in views_at(angle, blocked, radius))
     layouts = []
-    for _ in range(_ROUNDS if blocked.size / cell**2 < _MAX_CROSSINGS_TO_REDO else 1):
+    for _ in range(rounds if blocked.size / cell**2 < _MAX_CROSSINGS_TO_REDO else 1):
         layout = _connect(columns, rows)
         parts = components(layout.size, layout.edges)
         sizes = np.bincount(parts)
         layouts.append((int(sizes @ sizes), layout))
+        if len(layouts) == rounds:
+            break
         # Each crossing's part of the lattice, or -1 where that is too small to be a room.
         rooms = np.append(np.where(sizes[parts] >= _SMALLEST_ROOM, parts, -1), -1)[layout.index]
         lost_up = _lost_doors(columns, layout.xs, layout.ys, rooms)

@@ -13,13 +13,18 @@ from .layout import Layout
 from .obstacles import Mask, wall_pixels
 from .occupancy import OccupancyMap
 from .options import RoadmapOptions
-from .walls import wall_angle
+from .walls import wall_angles
+
+_FINEST_CELL = 2  # pixels; below this, the pixels themselves are the lattice
+_SMALLEST_FEATURE = 0.5  # metres; in finer detail, a wall's noise hides its angle
+_CLEARLY_MORE = 1.1
+_SCALES = (1.0, 0.7)  # a smaller robot too, since a pixel may decide where this one just fits
 
 
 def lay_out_map(grid: OccupancyMap, blocked: Mask, options: RoadmapOptions) -> Layout:
     """The same input always gives the same layout. A keepout mask has no say in the angle."""
     spacing = _spacing(options, grid.resolution)
-    angle = wall_angle(wall_pixels(grid, options), spacing.cell)
+    angle = _angle(wall_pixels(grid, options), spacing, grid.resolution)
     lattice = lay_out_lattice(blocked, spacing.radius, spacing.cell, angle)
     draft = Draft(blocked, spacing, lattice.points, lattice.edges)
     on_every_pixel = options.robot_radius == 0 and spacing.cell <= 1
@@ -32,6 +37,22 @@ def lay_out_map(grid: OccupancyMap, blocked: Mask, options: RoadmapOptions) -> L
     spans = layout.longest_edges()
     spans[: len(lattice.spans)] = lattice.spans * grid.resolution
     return Layout(layout.positions, edges, two_way, spans).without(~draft.is_present, two_way)
+
+
+def _angle(walls: Mask, spacing: Spacing, resolution: float) -> float:
+    """Where walls run several ways, the first of them unless another gives clearly more edges."""
+    if spacing.cell < _FINEST_CELL:
+        return 0.0
+    cell = max(spacing.cell, _SMALLEST_FEATURE / resolution)
+    angles = wall_angles(walls, cell)
+    if len(angles) == 1:
+        return angles[0]
+
+    def count_edges(angle: float, scale: float) -> int:
+        return len(lay_out_lattice(walls, scale * spacing.radius, scale * cell, angle, 1).edges)
+
+    edges = [sum(count_edges(angle, scale) for scale in _SCALES) for angle in angles]
+    return angles[int(np.argmax([_CLEARLY_MORE * edges[0], *edges[1:]]))]
 
 
 def _spacing(options: RoadmapOptions, resolution: float) -> Spacing:

@@ -9,10 +9,12 @@ from .obstacles import Mask
 from .occupancy import Points
 
 _MOST_POINTS = 16_000
-_FINEST_CELL = 2  # below this, the pixels themselves are the lattice
 _ROOM, _HALL = 10, 100  # cells; the sides of the tiles within which walls should line up
 _BINS_A_BAND = 2
-_STRAIGHT_ENOUGH = 0.7  # of the best angle's score
+_NEARLY_AS_GOOD = 0.7  # of the best angle's score
+_MOST_ANGLES = 3
+# Angles here are in tenths of a degree.
+_QUARTER_TURN, _ROUGH_STEP, _DISTINCT = 900, 15, 60
 
 
 def outline(blocked: Mask, border: bool) -> Points:
@@ -26,21 +28,34 @@ def outline(blocked: Mask, border: bool) -> Points:
     return np.stack([columns, rows], axis=1).astype(np.float64)
 
 
-def wall_angle(blocked: Mask, cell: float) -> float:
-    """Radians, within an eighth of a turn of the map's axes, in steps of a tenth of a degree.
+def wall_angles(blocked: Mask, cell: float) -> list[float]:
+    """The angle of most walls and any close rivals, in radians within 45° of the map's axes.
 
-    It is 0 unless turning is clearly better, so that noise does not turn a straight map.
+    0 comes first unless turning is clearly better, so that noise does not turn a straight map.
     """
     points = outline(blocked, border=False)
-    if cell < _FINEST_CELL or len(points) == 0:
-        return 0.0
+    if len(points) == 0:
+        return [0.0]
     band = max(2.0, cell / 4)
     rooms, halls = (_Tiles(points, cells * cell, band) for cells in (_ROOM, _HALL))
-    rough = max(range(-450, 450, 15), key=rooms.sharpness)
-    best = max(range(rough - 15, rough + 16), key=halls.sharpness)
-    if halls.sharpness(0) >= _STRAIGHT_ENOUGH * halls.sharpness(best):
-        return 0.0
-    return math.radians(((best + 450) % 900 - 450) / 10)
+    scores = {rough: rooms.sharpness(rough) for rough in range(0, _QUARTER_TURN, _ROUGH_STEP)}
+    peaks: list[int] = []
+    for rough in sorted(scores, key=scores.__getitem__, reverse=True):
+        is_good = scores[rough] >= _NEARLY_AS_GOOD * max(scores.values())
+        if is_good and all(abs(_folded(rough - peak)) > _DISTINCT for peak in peaks):
+            peaks.append(rough)
+    angles = []
+    for rough in peaks[:_MOST_ANGLES]:
+        best = max(range(rough - _ROUGH_STEP, rough + _ROUGH_STEP + 1), key=halls.sharpness)
+        is_straight = halls.sharpness(0) >= _NEARLY_AS_GOOD * halls.sharpness(best)
+        angles.append(0 if is_straight and abs(_folded(best)) <= _DISTINCT else _folded(best))
+        if is_straight and rough == peaks[0]:
+            angles.insert(0, 0)
+    return [math.radians(tenths / 10) for tenths in dict.fromkeys(angles)]
+
+
+def _folded(tenths: int) -> int:
+    return (tenths + _QUARTER_TURN // 2) % _QUARTER_TURN - _QUARTER_TURN // 2
 
 
 class _Tiles:
