@@ -36,9 +36,9 @@ struct Span {
 // Never changed once built, so threads may share it. A vertex's exits are numbered from 0.
 class StateGraph {
  public:
-  // `arc_ends` holds (from, to) pairs, and the exits of a vertex keep their order. For turns they
-  // must be sorted by `from`. `turns` then holds, arc by arc, the steps to turn to each exit of its
-  // end, and `half_turn` is the most that any turn takes.
+  // `arc_ends` holds (from, to) pairs, and the exits of a vertex keep their order. `turns` holds,
+  // for each exit of each vertex, the steps to turn to each exit of the vertex that it leads to.
+  // `half_turn` is the most that any turn takes.
   StateGraph(int size, Span<int> arc_ends, bool directed, std::vector<int> turns, int half_turn);
 
   int size() const { return offsets_.size() - 1; }
@@ -55,7 +55,7 @@ class StateGraph {
     return found == all.end() ? -1 : found - all.begin();
   }
   int pose_after(int vertex, int exit) const {
-    return half_turn_ ? size() + offsets_[vertex] + exit : targets_[offsets_[vertex] + exit];
+    return (half_turn_ ? arrivals_ : targets_)[offsets_[vertex] + exit];
   }
   // The steps to turn to each exit, from a pose that is not free.
   const int* turns(int pose) const { return turns_.data() + turn_offsets_[pose - size()]; }
@@ -66,9 +66,12 @@ class StateGraph {
 
  private:
   friend struct Field;
-  std::vector<int> offsets_, targets_;                 // arcs by the vertex that they leave
-  std::vector<int> in_offsets_, sources_, entrances_;  // by the one that they enter: origin, number
-  std::vector<int> origins_, turn_offsets_, turns_;    // by arc
+  void add_turns();
+
+  std::vector<int> offsets_, targets_, arrivals_;  // arcs by the vertex that they leave
+  std::vector<int> in_offsets_, sources_;          // by the one that they enter, as poses are
+  std::vector<int> turns_, turn_offsets_;          // from each such arc to those after it
+  std::vector<int> turns_in_, turn_in_offsets_;    // to each from those before it; lists are shared
   bool directed_;
   int half_turn_;
 };

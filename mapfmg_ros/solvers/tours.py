@@ -17,7 +17,7 @@ _TABLE_SHARE = 0.15  # of the time and of the memory
 _SECONDS_PER_ENTRY = 5e-9
 _BYTES_PER_ENTRY = 4
 _TURNING_SHARE = 0.25  # of the time and of the memory, for fields that count turns
-_SECONDS_PER_POSE = 8e-9
+_SECONDS_PER_POSE = 1.5e-8
 _BYTES_PER_POSE = 2
 
 
