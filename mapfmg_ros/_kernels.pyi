@@ -115,6 +115,11 @@ class Mdd:
     def arrays(self) -> tuple[_Ints, _Ints, _Ints, _Ints]:
         """Each node's step and vertex, where its parents start in the list, and that list."""
 
+class Cover:
+    total: int
+    def __init__(self, dependencies: Sequence[tuple[int, int, int, int]], /) -> None: ...
+    def after(self, robot: int, delay: int, /) -> int: ...
+
 class JointSearch:
     lower_bound: int
     paths: list[list[int]]

@@ -4,6 +4,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "cover.hpp"
 #include "joint.hpp"
 #include "mdd.hpp"
 #include "mutex.hpp"
@@ -144,6 +145,10 @@ void bind_searches(py::module_& m) {
            [](const Mdd& mdd, const Mdd* other) { return to_array(mdd.places_in(other)); })
       .def("stance", [](const Mdd& mdd, int node) { return stance_of(mdd.states.at(node)); })
       .def("arrays", &mdd_arrays);
+  Class<Cover>(m, "Cover")
+      .def(py::init<Dependencies>(), NoGil())
+      .def_property_readonly("total", &Cover::total)
+      .def("after", &Cover::after);
   Class<JointSearch>(m, "JointSearch")
       .def(py::init<std::vector<TourPtr>, bool, Poll>())
       .def("run", &JointSearch::run, NoGil())

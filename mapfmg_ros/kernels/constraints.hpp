@@ -61,7 +61,7 @@ class BanIndex {
       if (ban.kind == Ban::kService && ban.first == ends && ban.names(serving)) return true;
     return false;
   }
-  bool allows(int from, State to, int step) const {
+  bool allows(int from, const State& to, int step) const {
     for (const Ban& ban : at(to.vertex)) {
       const bool now = ban.first <= step && step <= ban.last;
       if (ban.kind == Ban::kVertex && now) return false;

@@ -13,14 +13,19 @@ MddPtr prune(const Mdd& full, std::vector<char> alive) {
     for (int child : full.children(node)) alive[node] |= alive[child];
   auto mdd = std::make_shared<Mdd>(Mdd{{}, {0}, {0}, {}, full.yields});
   std::vector<int> kept, number(full.states.size());
+  std::vector<uint64_t> order;
   for (int step = 0; step <= full.depth(); ++step) {
+    order.clear();
     for (int node = full.layer_starts[step]; node < full.layer_starts[step + 1]; ++node)
-      if (alive[node]) kept.push_back(node);
-    std::sort(kept.begin() + mdd->layer_starts.back(), kept.end(),
-              [&](int a, int b) { return full.states[a] < full.states[b]; });
+      if (alive[node]) order.push_back(uint64_t(full.states[node].vertex) << 32 | node);
+    std::sort(order.begin(), order.end(), [&](uint64_t a, uint64_t b) {
+      return (a ^ b) >> 32 ? a < b : full.states[uint32_t(a)] < full.states[uint32_t(b)];
+    });
+    for (uint64_t each : order) kept.push_back(uint32_t(each));
     mdd->layer_starts.push_back(kept.size());
   }
   for (size_t i = 0; i < kept.size(); ++i) number[kept[i]] = i;
+  mdd->child_list.reserve(2 * kept.size());
   mdd->states.reserve(kept.size()), mdd->child_starts.reserve(kept.size() + 1);
   for (int node : kept) {
     mdd->states.push_back(full.states[node]);
@@ -46,16 +51,18 @@ MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int max_
   const auto deadlines = tour.deadlines([&](int vertex) { return bans.closed_from(vertex); });
   thread_local FlatMap shared_numbers;
   FlatMap& numbers = shared_numbers;
+  auto add = [&](int from, const State& to, int step) {
+    if (!bans.allows(from, to, step) || tour.too_late(deadlines, to, step)) return;
+    int& number = numbers[to.key()];
+    if (number < 0) number = full.states.size(), full.states.push_back(to);
+    full.child_list.push_back(number);
+  };
   for (int step = 1; step <= cost; ++step) {
     numbers.clear();
     for (int node = full.layer_starts[step - 1]; node < full.layer_starts[step]; ++node) {
       const State from = full.states[node];
-      tour.successors(from, [&](State to) {
-        if (step + tour.remaining(to) > cost || !bans.allows(from.vertex, to, step)) return;
-        if (tour.too_late(deadlines, to, step)) return;
-        int& number = numbers[to.key()];
-        if (number < 0) number = full.states.size(), full.states.push_back(to);
-        full.child_list.push_back(number);
+      tour.successors(from, [&](const State& to) {
+        if (step + tour.remaining(to) <= cost) add(from.vertex, to, step);
       });
       full.child_starts.push_back(full.child_list.size());
       if (full.states.size() > size_t(max_nodes)) return nullptr;

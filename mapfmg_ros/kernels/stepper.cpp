@@ -12,7 +12,8 @@ Stepper::Stepper(std::vector<TourPtr> tours, const std::vector<RoutePtr>& guides
       guides_(size()),
       turning_(turning),
       rotations_(rotations),
-      random_(seed) {
+      random_(seed),
+      choices_(kLongestChain + 2) {
   here_ = next_ = std::vector<int>(tour(0).graph().size(), kNobody);
   for (size_t robot = 0; robot < std::min(size(), guides.size()); ++robot) {
     for (size_t t = 1; guides[robot] && t < guides[robot]->path.size(); ++t)
@@ -82,9 +83,8 @@ bool Stepper::one_way(int from, int to) const {
   return graph.directed() && graph.exit_to(to, from) < 0;
 }
 
-std::vector<Stepper::Choice> Stepper::ranked_choices(int robot, int pusher) {
-  std::vector<Choice> choices;
-  choices.reserve(6);
+void Stepper::rank_choices(int robot, int pusher, std::vector<Choice>& choices) {
+  choices.clear();
   const int at = from_[robot].vertex;
   const auto& guide = guides_[robot];
   tour(robot).successors(from_[robot], [&](State state) {
@@ -98,12 +98,12 @@ std::vector<Stepper::Choice> Stepper::ranked_choices(int robot, int pusher) {
         {state, uint64_t(tour(robot).remaining(state)) << 43 | uint64_t(ties) << 31 | random_()});
   });
   std::sort(choices.begin(), choices.end(), [](auto& a, auto& b) { return a.rank < b.rank; });
-  return choices;
 }
 
 // True if the robot found a move.
 bool Stepper::choose(int robot, int pusher, int depth) {
-  auto choices = ranked_choices(robot, pusher);
+  auto& choices = choices_[depth];
+  rank_choices(robot, pusher, choices);
   const int at = from_[robot].vertex, wanted = choices[0].state.vertex;
   auto is_wait = [&](const Choice& choice) { return choice.state.vertex == at; };
   const State wait = std::find_if(choices.begin(), choices.end(), is_wait)->state;

@@ -32,7 +32,7 @@ class Stepper {
   };
   static constexpr int kNobody = -1;
 
-  std::vector<Choice> ranked_choices(int robot, int pusher);
+  void rank_choices(int robot, int pusher, std::vector<Choice>& choices);
   bool choose(int robot, int pusher, int depth);
   bool may_take(int robot, int vertex) const;
   void take(int robot, State state);
@@ -50,7 +50,8 @@ class Stepper {
   StateGraphPtr turning_;
   bool rotations_;
   std::minstd_rand random_;
-  std::vector<int> here_, next_;  // the robot on each vertex, now and after the step
+  std::vector<std::vector<Choice>> choices_;  // kept for each depth of pushing, to spare allocation
+  std::vector<int> here_, next_;              // the robot on each vertex, now and after the step
   const State* from_ = nullptr;
   const int* came_from_ = nullptr;
   State* to_ = nullptr;

@@ -32,6 +32,7 @@ Tour::Tour(Motion motion, const std::vector<Goal>& goals, std::vector<FieldPtr> 
   }
   const FieldPtr any = !stops_.empty() ? stops_[0].field : !ends_.empty() ? ends_[0] : nullptr;
   by_pose_ = any && int(any->steps.size()) > graph().size();
+  plain_ = !by_pose_ && !graph().directed();
   fill_stages();
 }
 
@@ -190,6 +191,19 @@ std::vector<Tour::Option> Tour::options_through(const Stage& stage, uint64_t ser
   return options;
 }
 
+int Tour::remaining_on_lanes(const State& state) const {
+  const auto& options = phases_[state.phase].options;
+  if (options.empty()) return phases_[state.phase].done ? state.busy : kForever;
+  if (by_pose_ && (state.turned || state.pose == graph().poses())) return remaining_in_turn(state);
+  const int at = by_pose_ ? state.pose : state.vertex;
+  int best = kForever;
+  for (const Option& option : options) {
+    const int steps = option.steps[at];
+    best = std::min(best, steps == kUnreachable ? kForever : steps + option.afterwards);
+  }
+  return std::min(best + state.busy, kForever);
+}
+
 // The fields hold only the graph's poses as they are on arrival, so this looks one move ahead.
 int Tour::remaining_in_turn(const State& state) const {
   int best = kForever;
@@ -235,7 +249,7 @@ int Tour::serve_passing(int vertex, int phase) {
   return phase;
 }
 
-State Tour::begin_service(State state) {
+State Tour::begin_service(const State& state) {
   const int stop = open_stop(state.vertex, state.phase);
   if (stop < 0 || state.turned) return state;
   const int phase = phase_of(phases_[state.phase].served | bit(stop));

@@ -37,17 +37,12 @@ class Tour {
 
   // kForever if one-way edges leave no way to go on.
   int remaining(const State& state) const {
+    if (!plain_) return remaining_on_lanes(state);
     const auto& options = phases_[state.phase].options;
-    if (options.empty()) return phases_[state.phase].done ? state.busy : kForever;
-    if (by_pose_ && (state.turned || state.pose == graph().poses()))
-      return remaining_in_turn(state);
-    const int at = by_pose_ ? state.pose : state.vertex;
-    int best = kForever;
-    for (const Option& option : options) {
-      const int steps = option.steps[at];
-      best = std::min(best, steps == kUnreachable ? kForever : steps + option.afterwards);
-    }
-    return std::min(best + state.busy, kForever);
+    int best = options.empty() ? 0 : kForever;
+    for (const Option& option : options)
+      best = std::min(best, option.steps[state.vertex] + option.afterwards);
+    return best + state.busy;
   }
 
   // The goals that are closed for good from some step, by `closes(vertex)`, and so are urgent.
@@ -65,7 +60,7 @@ class Tour {
             {uint64_t{1} << i, stops_[i].field->steps.data(), step - 1 - stops_[i].dwell});
     return found;
   }
-  bool too_late(const std::vector<Deadline>& deadlines, State state, int step) const {
+  bool too_late(const std::vector<Deadline>& deadlines, const State& state, int step) const {
     for (const Deadline& due : deadlines)
       if (!(phases_[state.phase].served & due.goal) && step + due.steps[state.vertex] > due.latest)
         return true;
@@ -79,14 +74,20 @@ class Tour {
 
   // The state as a service begins here; `busy` is 0 if there is none to begin. None begins in the
   // middle of a turn. That loses no path, since the robot could as well serve first and turn then.
-  State begin_service(State state);
+  State begin_service(const State& state);
   int dwell_at(int vertex) const;  // of all its goals there
 
   template <class Visit>
-  void successors(State state, Visit visit) {
-    if (state.busy) return --state.busy, void(visit(state));
+  void successors(const State& state, Visit visit) {
+    if (state.busy) return visit(State{state.vertex, state.phase, state.busy - 1, state.pose});
     visit(motion_.after_standing(state, 1));
-    if (State serving = begin_service(state); serving.busy) --serving.busy, visit(serving);
+    if (maybe_goal_[state.vertex % maybe_goal_.size()])
+      if (State serving = begin_service(state); serving.busy) --serving.busy, visit(serving);
+    if (plain_ && !graph().half_turn()) {  // the same as below, in the hottest loop of all
+      for (int next : graph().neighbours(state.vertex))
+        visit(State{next, arrive(next, state.phase), 0});
+      return;
+    }
     for (int exit = 0, exits = graph().neighbours(state.vertex).size(); exit < exits; ++exit) {
       if (motion_.turn_left(state, exit)) continue;
       const State next = after_moving(state, exit);
@@ -136,6 +137,7 @@ class Tour {
   };
 
   int leg(const Way& from, const Field& to) const;
+  int remaining_on_lanes(const State& state) const;
   int remaining_in_turn(const State& state) const;
   std::vector<Option> options_through(const Stage& stage, uint64_t served) const;
   int open_stop(int vertex, int phase) const;
@@ -151,6 +153,7 @@ class Tour {
   Motion motion_;
   int table_limit_;
   bool by_pose_;  // the fields know of turns
+  bool plain_;    // they do not, and every move can be undone
   std::vector<Stop> stops_;
   std::vector<FieldPtr> ends_;
   std::vector<Stage> stages_;

@@ -9,7 +9,7 @@ from exhaustive import FINISHES, optimum, random_tasks
 from solver_runs import LAYOUTS, TECHNIQUES, aisle, by_tree, check
 
 from mapfmg_ros import Goal, Problem, Task, solve
-from mapfmg_ros.solvers.hcbs.cover import Cover
+from mapfmg_ros._kernels import Cover
 from mapfmg_ros.solvers.hcbs.techniques import ALL, Techniques
 
 

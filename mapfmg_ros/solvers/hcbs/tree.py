@@ -6,10 +6,9 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from itertools import count
 
-from ..._kernels import FOREVER, Route
+from ..._kernels import FOREVER, Cover, Route
 from ..joint import exhausted
 from ..search import Search
-from .cover import Cover, Dependency
 from .splits import Conflict, Split, Splitter
 from .subproblems import Subproblem, SubproblemCache
 from .techniques import Techniques
@@ -19,6 +18,8 @@ _BLAME_FOR_A_SPLIT = 0.3  # against 1 for raising the bound
 _BLAME_HALF_LIFE = 250  # nodes
 
 Robots = tuple[int, int]
+# One robot is at least so much later, or the other robot at least so much.
+Dependency = tuple[int, int, int, int]
 
 
 @dataclass(slots=True)
@@ -133,7 +134,7 @@ class ConflictTree:
                 split := self._splitter.costly(node.subproblems[a], node.subproblems[b])
             ) is not None:
                 costly[a, b] = split
-        cover = Cover(_dependency(node, *each) for each in costly.items() if self._use.heuristic)
+        cover = Cover([_dependency(node, *each) for each in costly.items() if self._use.heuristic])
         if node.cost + cover.total > bound:
             return self._put_off(node, node.cost + cover.total)
         self._traffic.place_all(node.routes)
