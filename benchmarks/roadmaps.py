@@ -72,7 +72,7 @@ def turns_in_ten_metres(roadmap: Roadmap, vertices: np.ndarray) -> float:
 def reach(path: Path, angles: list[float], radius: float) -> str:
     straight, cells, turns = read(path), [], []
     if len(floor_points(straight, radius + 0.05, 1)) == 0:
-        return f"{path.parent.name} {radius:g} m: the disc fits nowhere"
+        return f"{path.parent.name} {radius:g} m: the larger disc fits nowhere"
     for angle in [0.0, *(angle for angle in angles if angle)]:
         grid = turned(straight, angle)
         roadmap, seconds = timed(grid, radius)

@@ -149,7 +149,7 @@ class Connector:
         """Far quicker than the exact test, and a little more lenient."""
         along = start + np.linspace(0.1, 1, 10)[:, None, None] * (ends - start)
         least = self._floor.clearances_at(along).min(axis=0)
-        return least > max(self._spacing.radius - self._floor.pitch / 4, 0)
+        return np.asarray(least > max(self._spacing.radius - self._floor.pitch / 4, 0))
 
     def _attach(self, tip: int, side: Container[int]) -> bool:
         """Join the tip to a vertex of this side: the nearest, or one straight ahead."""

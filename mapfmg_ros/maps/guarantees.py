@@ -52,7 +52,8 @@ def find_faults(
     """Everything that breaks (a) or (b)."""
     pixels = grid.to_pixels(layout.positions)
     radius = (robot_radius + MARGIN) / grid.resolution
-    edge_is_clear = segments_are_clear(blocked, *pixels[layout.edges.T], radius)
+    starts, ends = pixels[layout.edges.T]
+    edge_is_clear = segments_are_clear(blocked, starts, ends, radius)
     unproven = np.ones(len(pixels), dtype=bool)
     unproven[layout.edges[edge_is_clear]] = False
     alone = pixels[unproven]

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from ..model.components import components
 from .clearance import MARGIN
-from .connectors import Completion
+from .completion import Completion
 from .draft import Draft, Spacing
 from .floor import Floor
 from .lattice import lay_out_lattice
@@ -40,7 +41,7 @@ def lay_out_map(grid: OccupancyMap, blocked: Mask, options: RoadmapOptions) -> L
 
 
 def _angle(walls: Mask, spacing: Spacing, resolution: float) -> float:
-    """Where walls run several ways, the first of them unless another gives clearly more edges."""
+    """Where walls run several ways, the first of them unless another gives clearly more loops."""
     if spacing.cell < _FINEST_CELL:
         return 0.0
     cell = max(spacing.cell, _SMALLEST_FEATURE / resolution)
@@ -48,11 +49,13 @@ def _angle(walls: Mask, spacing: Spacing, resolution: float) -> float:
     if len(angles) == 1:
         return angles[0]
 
-    def count_edges(angle: float, scale: float) -> int:
-        return len(lay_out_lattice(walls, scale * spacing.radius, scale * cell, angle, 1).edges)
+    def count_loops(angle: float, scale: float) -> int:
+        lattice = lay_out_lattice(walls, scale * spacing.radius, scale * cell, angle, rounds=1)
+        parts = components(len(lattice.points), lattice.edges)
+        return len(lattice.edges) - len(lattice.points) + len(np.unique(parts))
 
-    edges = [sum(count_edges(angle, scale) for scale in _SCALES) for angle in angles]
-    return angles[int(np.argmax([_CLEARLY_MORE * edges[0], *edges[1:]]))]
+    loops = [sum(count_loops(angle, scale) for scale in _SCALES) for angle in angles]
+    return angles[int(np.argmax([_CLEARLY_MORE * loops[0], *loops[1:]]))]
 
 
 def _spacing(options: RoadmapOptions, resolution: float) -> Spacing:

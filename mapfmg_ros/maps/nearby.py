@@ -25,7 +25,7 @@ class PointIndex:
     def __init__(self, points: Points, strip: float) -> None:
         self._corner = points.min(axis=0) if len(points) else np.zeros(2)
         x, y = (points - self._corner).T
-        self._left, self._bottom = self._corner.tolist()
+        self._left, self._bottom = float(self._corner[0]), float(self._corner[1])
         self._strip = max(strip, float(y.max(initial=0)) / _MOST_STRIPS)
         self._width = float(x.max(initial=0))
         strips = np.floor(y / self._strip)

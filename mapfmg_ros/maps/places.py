@@ -8,6 +8,10 @@ from ..model.graph import Vertices
 from ..model.task import Place
 from .occupancy import Points
 
+_MOST_REMEMBERED = 200_000  # candidates, of all points together; about 30 MB
+
+_Pair = tuple[float, float]
+
 
 class PlaceTable:
     """One tuple a vertex, made when first asked for and shared by every path through it."""
@@ -37,3 +41,20 @@ class PlaceTable:
         self._places[vertices] = np.fromiter(places, object, len(places))
         self._vertices.update(zip(places, vertices.tolist(), strict=True))
         self._made[vertices] = True  # last, since another thread may be reading
+
+
+class SnapMemory:
+    """Fleets ask for the same points again and again. When full, it starts afresh."""
+
+    def __init__(self) -> None:
+        self._found: dict[_Pair, list[tuple[int, float]]] = {}
+        self._size = 0
+
+    def get(self, point: _Pair) -> list[tuple[int, float]] | None:
+        return self._found.get(point)
+
+    def add(self, point: _Pair, found: list[tuple[int, float]]) -> None:
+        if self._size + len(found) > _MOST_REMEMBERED:
+            self._found, self._size = {}, 0
+        self._found[point] = found
+        self._size += len(found)

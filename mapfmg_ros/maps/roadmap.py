@@ -23,13 +23,12 @@ from .nearby import PointIndex
 from .obstacles import Mask, blocked_pixels
 from .occupancy import OccupancyMap, Points
 from .options import RoadmapOptions
-from .places import PlaceTable
+from .places import PlaceTable, SnapMemory
 
 __all__ = ["Roadmap", "RoadmapOptions", "build_roadmap"]
 
 _SAME_PLACE = 1e-4  # metres
 _MAX_CANDIDATES = 256
-_MOST_REMEMBERED = 200_000  # candidates, of all points together; about 30 MB
 
 _Pair = tuple[float, float]
 
@@ -64,7 +63,7 @@ class Roadmap(Graph):
         self._widest_tolerance = float(self._tolerances.max(initial=0))
         self._index = PointIndex(self.positions, self.cell_size)
         self._table = PlaceTable(self.positions)
-        self._snapped = _SnapMemory()
+        self._snapped = SnapMemory()
 
     @property
     def coordinates(self) -> Points:
@@ -244,23 +243,6 @@ class Roadmap(Graph):
         if self.grid.data[at] < 0 and not self.options.allow_unknown:
             raise InvalidInputError(Failure(FailureCode.IN_UNKNOWN_SPACE))
         raise InvalidInputError(Failure(FailureCode.IN_KEEPOUT_ZONE))
-
-
-class _SnapMemory:
-    """Fleets ask for the same points again and again. When full, it starts afresh."""
-
-    def __init__(self) -> None:
-        self._found: dict[_Pair, list[tuple[int, float]]] = {}
-        self._size = 0
-
-    def get(self, point: _Pair) -> list[tuple[int, float]] | None:
-        return self._found.get(point)
-
-    def add(self, point: _Pair, found: list[tuple[int, float]]) -> None:
-        if self._size + len(found) > _MOST_REMEMBERED:
-            self._found, self._size = {}, 0
-        self._found[point] = found
-        self._size += len(found)
 
 
 def build_roadmap(

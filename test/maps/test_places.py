@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from map_checks import path_is_clear
 
-from mapfmg_ros.maps import roadmap as roadmap_module
+from mapfmg_ros.maps import places as places_module
 from mapfmg_ros.maps.occupancy import OccupancyMap
 from mapfmg_ros.maps.roadmap import RoadmapOptions, build_roadmap
 
@@ -42,7 +42,7 @@ def test_a_path_that_was_changed_is_read_afresh(roadmap, kind):
 
 
 def test_snapping_is_the_same_remembered_and_forgotten(roadmap, monkeypatch):
-    monkeypatch.setattr(roadmap_module, "_MOST_REMEMBERED", 12)
+    monkeypatch.setattr(places_module, "_MOST_REMEMBERED", 12)
     points = (roadmap.positions[:20] + 0.01).tolist()
     for vertex, point in [*enumerate(points)] * 2:
         roadmap.candidates(point).clear()
