@@ -21,6 +21,7 @@ def main(
     time_limit: float = 5.0,
     memory_limit: float = 2000.0,
     places: int = typer.Option(0, help="Draw the goals from this many cells. 0 is all."),
+    turn_duration: float = typer.Option(0.0, help="Steps for a quarter turn."),
 ) -> None:
     """Stop at the first plan, which is what the limits decide on."""
     graph, draw = load_map(map_file), random.Random(0)
@@ -28,8 +29,9 @@ def main(
     pool = draw.sample(cells, places) if places else cells
     starts = draw.sample(cells, robots)
     tasks = [Task(f"r{n}", start, draw.sample(pool, goals)) for n, start in enumerate(starts)]
+    problem = Problem(graph, tasks, turn_duration=turn_duration)
     began = time.process_time()
-    plan = solve(Problem(graph, tasks), "auto", time_limit, max_gap=1e3, memory_limit=memory_limit)
+    plan = solve(problem, "auto", time_limit, max_gap=1e3, memory_limit=memory_limit)
     seconds = time.process_time() - began
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
     gap = f"gap {plan.cost / max(plan.lower_bound, 1) - 1:.1%}" if plan.cost else plan.message

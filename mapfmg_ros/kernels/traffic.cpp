@@ -39,9 +39,10 @@ void Traffic::place(int robot, RoutePtr route) {
     auto& stays = stays_[graph_->checked(vertex)];
     auto later = std::partition_point(stays.begin(), stays.end(),
                                       [&](const Stay& stay) { return stay.first <= first; });
-    const size_t changed = later - stays.begin();
-    stays.insert(later, {first, std::min(last, kForever), robot, from, 0, yields});
-    update_reach(stays, changed);
+    last = std::min(last, kForever);
+    const int reach = std::max(last, later == stays.begin() ? 0 : later[-1].reach);
+    later = stays.insert(later, {first, last, robot, from, reach, yields});
+    while (++later != stays.end() && later->reach < reach) later->reach = reach;
   };
   each_stay(*route, [&](int vertex, int first, int last, int from) {
     const int done = route->yields ? route->cost : kForever;

@@ -17,8 +17,9 @@ from .feasibility import check_distinct_finishes, check_orders
 from .tours import TourBuilder, TurningTourBuilder
 
 _BYTES_PER_PLAN_STEP = 250  # at the peak, which comes as the plan is validated
-_SECONDS_PER_PLAN_STEP = 6e-7  # to write out and validate
-_SECONDS_PER_TIDIED_STEP = 1.6e-6  # the same, where robots that are done may have stepped aside
+_SECONDS_PER_PLAN_STEP = 8e-7  # to write out and validate
+_SECONDS_PER_TURNING_STEP = 1.2e-6  # the same with turns
+_SECONDS_TO_TIDY_A_STEP = 1e-6  # where robots that are done may have stepped aside
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,13 @@ class Search:
         check_orders(instance, self.fields, self.tours)
         self.lower_bound = sum(tour.bound for tour in self.tours)
         tidied = any(not job.ends for job in jobs)
-        self._seconds_per_step = _SECONDS_PER_TIDIED_STEP if tidied else _SECONDS_PER_PLAN_STEP
+        self._writing = (
+            _SECONDS_PER_TURNING_STEP if instance.quarter_turn else _SECONDS_PER_PLAN_STEP
+        )
+        self._seconds_per_step = self._writing + tidied * _SECONDS_TO_TIDY_A_STEP
         budget.need(self.lower_bound * _BYTES_PER_PLAN_STEP / MEGABYTE, "a plan of this size")
         # A first plan is worth the overrun that is allowed, but no more.
-        writing = self.lower_bound * _SECONDS_PER_PLAN_STEP
+        writing = self.lower_bound * self._writing
         budget.reserve = max(writing - budget.allowed_overrun, 0.0)
         self.routes: list[Route] = []
         self.cost: int | None = None if jobs else 0
@@ -56,7 +60,7 @@ class Search:
 
     @property
     def has_time_to_tidy(self) -> bool:
-        writing = (self.cost or 0) * _SECONDS_PER_PLAN_STEP
+        writing = (self.cost or 0) * self._writing
         return (
             self.budget.elapsed + writing < self.budget.time_limit + self.budget.allowed_overrun / 2
         )
