@@ -1,26 +1,43 @@
 """Which orders can be done, which robot has each, and what becomes of those that cannot."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..model.failure import Failure
-from .assignment import match_orders
-from .floor import Floor
-from .orders import Hindrance, Order, OrderBook, OrderState, Ticket
-from .robot import Robot
+from .assignment import best_station, match_orders
+from .floor import Floor, Reach
+from .order_book import OrderBook
+from .orders import Hindrance, Location, Order, OrderState, OrderStatus, Ticket, order_fault
+from .robot import Errand, Robot
 from .settings import FleetSettings
 
 
 class Dispatcher:
-    def __init__(self, book: OrderBook, settings: FleetSettings) -> None:
-        self._book, self._settings = book, settings
+    def __init__(
+        self, book: OrderBook, settings: FleetSettings, stations: Sequence[Location]
+    ) -> None:
+        self._book, self._settings, self._stations = book, settings, stations
+        self.step_duration = 1.0
         self._unsorted: list[Ticket] = []
         self._blocked: list[Ticket] = []
 
-    def submit(self, order: Order, now: float) -> None:
-        known = order.id in self._book.open
-        self._book.submit(order, now)
-        if not known and order.id in self._book.open:
-            self._unsorted.append(self._book.open[order.id])
+    def submit(self, order: Order, now: float, retry: bool) -> OrderStatus:
+        """An order that is known is only reported again, so a sender may safely repeat itself."""
+        book, known = self._book, self._book.find(order.id)
+        if known and not (retry and known.state in (OrderState.FAILED, OrderState.CANCELLED)):
+            if book.fingerprint(order.id) != order.fingerprint:
+                why = f"its id is that of another order, which is {known.state.value}"
+                return book.refuse(order, why, now)
+            book.news.append(known)
+            return known
+        ticket, fault = book.add(order, now), order_fault(order)
+        if ticket.any_station and self._stations:
+            ticket.go_to(self._stations[0])  # until it has a robot
+        elif ticket.any_station:
+            fault = fault or "it names no station, and no locations file gives one to choose"
+        book.move(ticket, OrderState.FAILED if fault else OrderState.QUEUED, now, fault)
+        self._unsorted.append(ticket)
+        return book.status(order.id)
 
     def forget_refusals(self) -> None:
         for ticket in self._blocked:
@@ -49,6 +66,7 @@ class Dispatcher:
         pairs = match_orders(self._book, floor, working)
         for robot, ticket in pairs:
             robot.tickets.append(ticket)
+            self._choose_station(floor, ticket, floor.reach([robot]), working)
             self._book.move(ticket, OrderState.ASSIGNED, now, robot=robot.name)
         return bool(pairs)
 
@@ -60,39 +78,56 @@ class Dispatcher:
         for robot, ticket in culprits:
             if ticket in robot.tickets:
                 ticket.refusal = why
-                self._take_back(robot, ticket, now, why)
+                self.take_back(robot, ticket, now, why)
         if culprits and not any(ticket for _, ticket in culprits):
             culprits[-1][0].stranded = why
 
     def _review_tickets(self, floor: Floor, robot: Robot, now: float) -> bool:
         """An order with picks on board stays with its robot. Any other goes back at once."""
-        changed, reach, is_held_up = False, floor.reach([robot]), False
+        changed, why_not = False, ""
+        if robot.is_pinned or not robot.duty.takes_orders:
+            why_not = "it is not free"
         for ticket in list(robot.tickets):
-            order = ticket.order
-            hindrance = floor.hindrance(order, ticket.left, reach)
-            if robot.trouble:
-                waits_for = (robot.name,) if not hindrance or hindrance.robots else ()
-                hindrance = Hindrance(
-                    f"its robot {robot.name!r} is an obstacle: {robot.trouble}", waits_for
-                )
-            is_begun = ticket.picks_left < len(order.picks) or robot.is_serving(ticket)
-            if is_held_up or (hindrance and not is_begun):
-                why = robot.trouble or (
-                    hindrance.cause if hindrance else "its last order is held up"
-                )
-                self._take_back(robot, ticket, now, why)
+            station, hindrance = ticket.order.station, self._hindrance(floor, robot, ticket)
+            why = robot.trouble or why_not or (hindrance.cause if hindrance else "")
+            if why and not robot.has_begun(ticket):
+                self.take_back(robot, ticket, now, why)
                 changed = True
                 continue
-            postponed = {i for i in ticket.left if hindrance and floor.hindrance(order, [i], reach)}
-            if hindrance and floor.is_directed:  # going to one place may cut it off from the others
-                postponed = set(ticket.left)
-            elif postponed:
-                postponed.add(len(order.picks))  # the station comes last
-            changed |= postponed != ticket.postponed
-            ticket.postponed, is_held_up = postponed, hindrance is not None
+            postponed = _out_of_reach(floor, robot, ticket) if hindrance else set()
+            changed |= postponed != ticket.postponed or station != ticket.order.station
+            ticket.postponed = postponed
             if ticket.hinder(hindrance, now):
                 self._book.move(ticket, OrderState.ASSIGNED, now, ticket.message, robot.name)
+            why_not = "its last order is held up" if hindrance else why_not
         return changed
+
+    def _hindrance(self, floor: Floor, robot: Robot, ticket: Ticket) -> Hindrance | None:
+        """What holds up an order that has a robot, once another station has been tried."""
+        if robot.is_pinned and not robot.trouble:
+            return None  # it waits for a confirmation, however long that takes
+        reach = floor.reach([robot])
+        hindrance = floor.hindrance(ticket.order, ticket.left, reach)
+        if robot.trouble:
+            waits_for = (robot.name,) if not hindrance or hindrance.robots else ()
+            return Hindrance(f"its robot {robot.name!r} is an obstacle: {robot.trouble}", waits_for)
+        is_released = Errand(ticket, len(ticket.order.picks)) in robot.held[-1].errands
+        if hindrance and not is_released and self._choose_station(floor, ticket, reach, [robot]):
+            return None
+        return hindrance
+
+    def _choose_station(
+        self, floor: Floor, ticket: Ticket, reach: Reach, robots: Sequence[Robot]
+    ) -> bool:
+        """For an order that names none. True if there is one with which it can be done now."""
+        stations = [
+            station
+            for station in (self._stations if ticket.any_station else ())
+            if not floor.hindrance(replace(ticket.order, station=station), ticket.left, reach)
+        ]
+        if stations:
+            ticket.go_to(best_station(floor, ticket, stations, robots, self.step_duration))
+        return bool(stations)
 
     def _end_long_wait(
         self, floor: Floor, robots: Sequence[Robot], robot: Robot, now: float
@@ -105,7 +140,7 @@ class Dispatcher:
         whole, others = range(len(ticket.order.locations)), [r for r in robots if r is not robot]
         theirs = floor.hindrance(ticket.order, whole, floor.reach(others))
         if is_overdue and theirs is None:
-            self._take_back(robot, ticket, now, f"{ticket.message} (reassign_timeout)")
+            self.take_back(robot, ticket, now, f"{ticket.message} (reassign_timeout)")
         elif theirs and not theirs.robots and self._is_hopeless(ticket, now):
             robot.give_up(ticket)
             self._book.move(ticket, OrderState.FAILED, now, ticket.message, robot.name)
@@ -119,15 +154,27 @@ class Dispatcher:
         """Sort waiting orders into those that some robot could do now, and the rest."""
         reach = floor.reach(robots)
         for ticket in self._unsorted:
+            if ticket.state.is_end or ticket.robot:
+                continue
             hindrance = floor.hindrance(ticket.order, ticket.left, reach)
+            if hindrance and self._choose_station(floor, ticket, reach, ()):
+                hindrance = None
             if ticket.hinder(Hindrance(ticket.refusal) if ticket.refusal else hindrance, now):
                 state = OrderState.BLOCKED if ticket.hindrance else OrderState.QUEUED
                 self._book.move(ticket, state, now, ticket.message)
         self._unsorted = []
         self._blocked = [ticket for ticket in self._book.waiting() if ticket.hindrance]
 
-    def _take_back(self, robot: Robot, ticket: Ticket, now: float, why: str) -> None:
+    def take_back(self, robot: Robot, ticket: Ticket, now: float, why: str) -> None:
         robot.give_up(ticket)
         ticket.hindrance, ticket.postponed = None, set()
         self._book.move(ticket, OrderState.QUEUED, now, f"taken from {robot.name}: {why}")
         self._unsorted.append(ticket)
+
+
+def _out_of_reach(floor: Floor, robot: Robot, ticket: Ticket) -> set[int]:
+    """The places of a held-up order that must wait. The station comes last, so it always does."""
+    if floor.is_directed:  # going to one place may cut the robot off from the others
+        return set(ticket.left)
+    reach, order = floor.reach([robot]), ticket.order
+    return {i for i in ticket.left if floor.hindrance(order, [i], reach)} | {len(order.picks)}

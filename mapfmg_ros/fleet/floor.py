@@ -44,6 +44,20 @@ class Floor:
         except InvalidInputError:
             return []
 
+    def vertex(self, point: Point) -> int | None:
+        """The one that stands for a place, whether or not a robot blocks it."""
+        try:
+            return self._roadmap.candidates(point)[0][0]
+        except InvalidInputError:
+            return None
+
+    def why_no_round_trip(self, robot: Robot, point: Point) -> str:
+        """Why a robot could not get to a place and back, even with nobody in the way."""
+        if failure := check_place(self._roadmap, point):
+            return failure.reason
+        is_joined = self._region_later(point) == self._region_later(robot.held[-1].at)
+        return "" if is_joined else f"is cut off from {robot.name!r}"
+
     def region(self, point: Point) -> int:
         """Points of one region can be driven between, both ways."""
         near = self.vertices_near(point)
@@ -56,9 +70,9 @@ class Floor:
         return failure.reason if failure else ""
 
     def reach(self, robots: Sequence[Robot]) -> Reach:
-        now = {self.region(robot.held[-1].at) for robot in robots if not robot.trouble}
+        now = {self.region(robot.held[-1].at) for robot in robots if not robot.is_obstacle}
         later = {self._region_later(robot.held[-1].at) for robot in robots}
-        stalled = tuple(robot.name for robot in robots if robot.trouble)
+        stalled = tuple(robot.name for robot in robots if robot.is_obstacle)
         return Reach(_downstream(self._graph, now), _downstream(self._roadmap, later), stalled)
 
     def hindrance(self, order: Order, indices: Iterable[int], reach: Reach) -> Hindrance | None:
@@ -92,10 +106,8 @@ class Floor:
         return x, y
 
     def _region_later(self, point: Point) -> int:
-        try:
-            return int(self._roadmap.strong_components[self._roadmap.candidates(point)[0][0]])
-        except InvalidInputError:
-            return NOWHERE
+        vertex = self.vertex(point)
+        return NOWHERE if vertex is None else int(self._roadmap.strong_components[vertex])
 
     def _blockers(self, vertex: int) -> tuple[str, ...]:
         """The robots on a vertex, or else those at the border of its region."""

@@ -8,15 +8,17 @@ from collections.abc import Sequence
 
 from ..maps.roadmap import Roadmap
 from .arrival import EXACT, ArrivalTolerance
-from .assignment import choose_homes
 from .dispatch import Dispatcher
 from .floor import Floor
-from .orders import Order, OrderBook, OrderState, Point
+from .order_book import OrderBook
+from .orders import Location, Order, OrderStatus, Point
 from .plan_requests import PlanReply, PlanRequest
 from .replanning import Replan
 from .robot import Robot
+from .roster import Roster
+from .serving import serve
 from .settings import FleetSettings
-from .supervision import find_trouble, fit_to_map, obstacle_points
+from .supervision import find_trouble, fit_to_map, must_stay, obstacle_points
 from .tracking import track
 from .traffic import NoTrafficControl, TrafficControl
 from .updates import Served, Updates
@@ -32,23 +34,24 @@ class FleetManager:
         settings: FleetSettings,
         parking: Sequence[Point] = (),
         pass_through: bool = False,
+        stations: Sequence[Location] = (),
     ) -> None:
         self.book = OrderBook()
-        self.robots: dict[str, Robot] = {}  # those whose pose is known
+        self.roster = Roster(names, parking)
+        self.robots = self.roster.robots
+        self.is_paused = False  # robots then stop at the ends of their released paths
+        self.floor: Floor | None = None  # as it was last surveyed
         self.replans = 0
-        self._settings, self._parking = settings, list(parking)
+        self._settings = settings
         self._traffic_control = NoTrafficControl if pass_through else TrafficControl
-        self._dispatcher = Dispatcher(self.book, settings)
+        self._dispatcher = Dispatcher(self.book, settings, stations)
         self._tolerance = ArrivalTolerance(settings.arrival_tolerance, math.inf)
-        self._unseen = set(names)
-        self._housed: set[str] = set()
         self._roadmap: Roadmap | None = None
         self._floor: Floor | None = None  # None while it must be made again
         self._replan: Replan | None = None
         self._plan_is_void, self._has_served, self._has_warned = True, False, False
-        self._began = math.inf
         self._asked = self._adopted = -math.inf
-        self._timeouts, self._step_duration = 0, 1.0
+        self._timeouts = 0
         self._updates = Updates()
 
     def set_roadmap(self, roadmap: Roadmap, now: float) -> None:
@@ -58,27 +61,27 @@ class FleetManager:
         self._try_again()
         affected = [fit_to_map(robot, roadmap, now) for robot in self.robots.values()]
         if self._replan or any(affected):
-            self._void_plan()
+            self.work_changed()
 
-    def submit(self, order: Order, now: float) -> None:
-        self._dispatcher.submit(order, now)
+    def submit(self, order: Order, now: float, retry: bool = True) -> OrderStatus:
+        """With `retry`, the id of an order that failed or was cancelled may be used again."""
+        return self._dispatcher.submit(order, now, retry)
 
     def observe(
         self, name: str, pose: Point, now: float, taken: float | None = None, yaw: float = 0.0
     ) -> None:
         """`taken` is when the robot was there, if that was before now."""
         taken = now if taken is None else min(taken, now)
-        if name in self._unseen:
-            self._unseen.remove(name)
-            self.robots[name] = Robot(name, pose, taken)
-            self._began = min(self._began, now)
-            self._robots_changed()
-        robot = self.robots[name]
+        is_known = name in self.robots
+        if (robot := self.roster.hear(name, pose, taken)) is None:
+            return
+        if not is_known:
+            self.robots_changed()
         robot.yaw = yaw
         if (offset := track(robot, pose, now, taken, self._tolerance)) is not None:
             self._updates.warnings.append(f"{name} is {offset:.2f} m off its released path")
             self._try_again()
-            self._robots_changed()
+            self.robots_changed()
         if not self._has_warned and robot.stops.count and robot.stops.mean > 2 * EXACT:
             self._has_warned = True
             self._updates.warnings.append(
@@ -100,7 +103,7 @@ class FleetManager:
         if reply.found:
             replan.adopt(reply)
             self._plan_is_void, self._adopted, self._timeouts = False, now, 0
-            self._step_duration, self._has_served = reply.step_duration, False
+            self._dispatcher.step_duration, self._has_served = reply.step_duration, False
             return
         self._updates.warnings.append(f"no plan ({reply.status}): {reply.message}")
         self._timeouts += reply.status == "timeout"
@@ -110,30 +113,47 @@ class FleetManager:
 
     def update(self, now: float, planner_is_up: bool = True) -> Updates:
         """Call this about ten times a second."""
-        everyone = list(self.robots.values())
+        everyone, roster = list(self.robots.values()), self.roster
         for robot in everyone:
-            self._serve(robot, now)
+            if robot.held[0].errands:
+                self.note_served(serve(self.book, robot, now))
             self._watch(robot, now)
         # Until a robot has been heard from, it could be anywhere.
-        waited = now - self._began > self._settings.stall_timeout
-        if self._roadmap and everyone and (waited or not self._unseen):
-            floor = self._survey(self._roadmap, everyone, now)
-            working = [robot for robot in everyone if not robot.trouble]
-            if self._dispatcher.update(floor, everyone, now):
-                self._void_plan()
-            if planner_is_up:
+        waited = now - roster.first_heard > self._settings.stall_timeout
+        if self._roadmap and everyone and (waited or not roster.unheard):
+            floor = self.floor = self._survey(self._roadmap, everyone, now)
+            working = [robot for robot in everyone if not robot.is_obstacle]
+            if self._dispatcher.update(floor, everyone, now) or self.is_paused:
+                self.work_changed()
+            if planner_is_up and not self.is_paused:
                 self._ask(floor, working, now)
             if planner_is_up and not self._plan_is_void:
                 radius, steps = self._roadmap.robot_radius, self._settings.release_steps
                 self._traffic_control(everyone, radius, steps).release(working, now)
-        return self._take_updates(now)
+        return self.take_updates(now)
 
-    def _void_plan(self) -> None:
+    def note_served(self, served: list[Served]) -> None:
+        self._updates.served += served
+        self._has_served |= bool(served)
+
+    def remove(self, robot: Robot, now: float) -> None:
+        """Forget where a robot is. Its empty path keeps it from driving an old one later."""
+        for ticket in list(robot.tickets):
+            self._dispatcher.take_back(robot, ticket, now, "it was cleared from the floor")
+        del self.robots[robot.name]
+        self.roster.unheard.discard(robot.name)
+        self._updates.paths[robot.name] = robot.delivery.send([], now)
+        self._try_again()
+        self.robots_changed()
+
+    def work_changed(self) -> None:
+        """The plan no longer holds."""
         self._plan_is_void, self._replan = True, None
 
-    def _robots_changed(self) -> None:
+    def robots_changed(self) -> None:
+        """Neither the plan nor what is known of the floor holds any more."""
         self._floor = None
-        self._void_plan()
+        self.work_changed()
 
     def _try_again(self) -> None:
         """Something has moved, so what was impossible may not be."""
@@ -141,21 +161,15 @@ class FleetManager:
             robot.stranded = ""
         self._dispatcher.forget_refusals()
 
-    def _serve(self, robot: Robot, now: float) -> None:
-        while robot.held[0].errands and (errand := robot.serve()):
-            ticket, self._has_served = errand.ticket, True
-            ticket.left.remove(errand.index)
-            state = OrderState.ASSIGNED if ticket.left else OrderState.DONE
-            self.book.move(ticket, state, now, ticket.message if ticket.left else "", robot.name)
-            served = Served(now, robot.name, ticket.order.id, errand.location, not ticket.left)
-            self._updates.served.append(served)
-            if not ticket.left:
-                robot.tickets.remove(ticket)
-
     def _watch(self, robot: Robot, now: float) -> None:
         timeout = self._settings.stall_timeout
         if robot.is_joining and not self._plan_is_void and now - self._adopted > timeout:
             robot.stranded = "other robots keep it from reaching the roadmap"
+        if must_stay(robot, self.floor) != robot.is_pinned:
+            robot.is_pinned = not robot.is_pinned
+            robot.planned.clear()
+            self._try_again()
+            self.robots_changed()
         self._set_trouble(robot, find_trouble(robot, now, timeout, self._tolerance))
 
     def _set_trouble(self, robot: Robot, trouble: str) -> None:
@@ -166,10 +180,10 @@ class FleetManager:
             robot.planned.clear()
             news = f"is an obstacle: {trouble}" if trouble else "is back at work"
             self._updates.warnings.append(f"{robot.name} {news}")
-            self._robots_changed()
+            self.robots_changed()
 
     def _obstacles(self, radius: float) -> dict[str, list[Point]]:
-        robots = (robot for robot in self.robots.values() if robot.trouble or robot.revoked)
+        robots = (robot for robot in self.robots.values() if robot.is_obstacle or robot.revoked)
         return {robot.name: obstacle_points(robot, radius) for robot in robots}
 
     def _survey(self, roadmap: Roadmap, robots: list[Robot], now: float) -> Floor:
@@ -177,19 +191,16 @@ class FleetManager:
             return self._floor
         if self._floor:
             self._try_again()
-            self._robots_changed()
-        newcomers = [robot for robot in robots if robot.name not in self._housed]
-        choose_homes(newcomers, self._parking)
-        self._housed |= {robot.name for robot in newcomers}
-        self._parking = sorted(set(self._parking) - {robot.home for robot in newcomers})
+            self.robots_changed()
+        self.roster.house_newcomers()
         while self._floor is None:  # one stranded robot may strand the next
             floor = self._floor = Floor(roadmap, self._obstacles(roadmap.robot_radius))
             for robot in robots:
-                if not robot.trouble and (why := floor.why_unusable(robot.held[-1].at)):
+                if not robot.is_obstacle and (why := floor.why_unusable(robot.held[-1].at)):
                     robot.stranded = f"its position {why}"
                     self._set_trouble(robot, robot.stranded)
         if self._dispatcher.review(floor, robots, now):
-            self._void_plan()
+            self.work_changed()
         return floor
 
     def _ask(self, floor: Floor, working: list[Robot], now: float) -> None:
@@ -203,14 +214,15 @@ class FleetManager:
             self._plan_is_void |= self._dispatcher.assign(floor, working, now)
         if self._plan_is_void:
             limit = self._settings.plan_time * 2 ** min(self._timeouts, _MOST_DOUBLINGS)
-            self._replan = Replan(working, floor, self._step_duration, limit)
+            self._replan = Replan(working, floor, self._dispatcher.step_duration, limit)
             self._updates.request = self._replan.request
             self.replans += 1
 
-    def _take_updates(self, now: float) -> Updates:
+    def take_updates(self, now: float) -> Updates:
         updates, self._updates = self._updates, Updates()
         updates.statuses, self.book.news = self.book.news, []
         for robot in self.robots.values():
-            if path := robot.path_to_send(now):
+            # One that is only known from before a restart may be far from its old path by now.
+            if robot.name not in self.roster.unheard and (path := robot.path_to_send(now)):
                 updates.paths[robot.name] = path
         return updates

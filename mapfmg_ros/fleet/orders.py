@@ -1,8 +1,7 @@
-"""Orders, and the book that keeps each one's state."""
+"""Orders, and what is known of one while it is open."""
 
-from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import hashlib
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
 from ..model.graph import is_number
@@ -11,29 +10,35 @@ from ..model.text import printable, show
 
 Point = tuple[float, float]
 
-_ENDED_REMEMBERED = 100_000  # orders, so that a manager that runs for months does not grow
-
 
 @dataclass(frozen=True)
 class Location:
-    """Somewhere to stand for `dwell` seconds."""
+    """Somewhere to stand for `dwell` seconds, or with `confirm` until somebody says so."""
 
     at: Point
     dwell: float = 0.0
     label: str = ""
+    confirm: bool = False
 
 
 @dataclass(frozen=True)
 class Order:
-    """One robot serves the picks in any order, and then the station."""
+    """One robot serves the picks in any order, and then the station. None takes the best one."""
 
     id: str
     picks: tuple[Location, ...]
-    station: Location
+    station: Location | None
+    priority: int = 0  # higher goes first
 
     @property
     def locations(self) -> tuple[Location, ...]:
-        return (*self.picks, self.station)
+        return (*self.picks, self.station) if self.station else self.picks
+
+    @property
+    def fingerprint(self) -> bytes:
+        """Equal for orders that ask for the same work."""
+        places = [(*map(float, (*at.at, at.dwell)), at.label, at.confirm) for at in self.locations]
+        return hashlib.blake2b(repr((len(self.picks), places)).encode(), digest_size=12).digest()
 
 
 class OrderState(str, Enum):
@@ -42,11 +47,17 @@ class OrderState(str, Enum):
     BLOCKED = "blocked"  # no robot can do it now
     DONE = "done"
     FAILED = "failed"
+    CANCELLED = "cancelled"
+    REFUSED = "refused"  # said of a submission only: the order that has its id goes on
+
+    @property
+    def is_end(self) -> bool:
+        return self in (OrderState.DONE, OrderState.FAILED, OrderState.CANCELLED)
 
 
 @dataclass(frozen=True)
 class OrderStatus:
-    """Times are seconds on the manager's clock."""
+    """Times are seconds on the manager's clock. `awaiting` is where a confirmation is due."""
 
     id: str
     state: OrderState
@@ -56,6 +67,8 @@ class OrderStatus:
     message: str
     received: float
     changed: float
+    priority: int = 0
+    awaiting: Location | None = None
 
 
 @dataclass(frozen=True)
@@ -68,14 +81,18 @@ class Hindrance:
 
 @dataclass(eq=False)
 class Ticket:
-    """An open order. `left` indexes its locations that are still to serve."""
+    """An open order. `left` indexes its locations that are still to serve, the station last."""
 
-    order: Order
+    order: Order  # with its station, once one has been chosen
     received: float
+    number: int  # in the sequence of arrival
+    any_station: bool = False
     state: OrderState = OrderState.QUEUED
     robot: str = ""
     left: set[int] = field(default_factory=set)
-    postponed: set[int] = field(default_factory=set)  # those that its robot cannot reach now
+    failed: dict[int, str] = field(default_factory=dict)  # places that were not served, and why
+    awaiting: int | None = None  # the place at which its robot stands for a confirmation
+    postponed: set[int] = field(default_factory=set)  # places that its robot cannot reach now
     hindrance: Hindrance | None = None
     hindered_since: float = 0.0
     refusal: str = ""  # why the planner would not take it
@@ -84,6 +101,15 @@ class Ticket:
     def message(self) -> str:
         return self.hindrance.cause if self.hindrance else ""
 
+    @property
+    def picks_left(self) -> int:
+        return len(self.left - {len(self.order.picks)})
+
+    @property
+    def on_board(self) -> list[Location]:
+        picks = enumerate(self.order.picks)
+        return [pick for i, pick in picks if i not in self.left and i not in self.failed]
+
     def hinder(self, hindrance: Hindrance | None, now: float) -> bool:
         """True if this is news. The wait begins again only if its kind changes."""
         before, self.hindrance = self.hindrance, hindrance
@@ -91,57 +117,12 @@ class Ticket:
             self.hindered_since = now
         return hindrance != before
 
-    @property
-    def picks_left(self) -> int:
-        return len(self.left - {len(self.order.picks)})
+    def go_to(self, station: Location) -> None:
+        self.order = replace(self.order, station=station)
 
 
-class OrderBook:
-    def __init__(self) -> None:
-        self.open: dict[str, Ticket] = {}  # oldest first
-        self.news: list[OrderStatus] = []
-        self._latest: dict[str, OrderStatus] = {}
-        self._ended: deque[OrderStatus] = deque()
-
-    def submit(self, order: Order, now: float) -> None:
-        """An id that is known is only reported again, so a sender may safely repeat itself."""
-        known = self._latest.get(order.id)
-        if known and known.state is not OrderState.FAILED:
-            self.news.append(known)
-            return
-        ticket = self.open[order.id] = Ticket(order, now)
-        fault = _fault(order)
-        self.move(ticket, OrderState.FAILED if fault else OrderState.QUEUED, now, fault)
-
-    def status(self, order_id: str) -> OrderStatus:
-        return self._latest[order_id]
-
-    def waiting(self) -> Iterator[Ticket]:
-        return (ticket for ticket in self.open.values() if not ticket.robot)
-
-    def move(
-        self, ticket: Ticket, state: OrderState, now: float, message: str = "", robot: str = ""
-    ) -> None:
-        if not robot:  # what was picked stays on the robot that lost the order
-            ticket.left = set(range(len(ticket.order.locations)))
-        ticket.state, ticket.robot = state, robot
-        picks = len(ticket.order.picks)
-        done = picks - ticket.picks_left
-        status = OrderStatus(
-            ticket.order.id, state, robot, done, picks, message, ticket.received, now
-        )
-        self._latest[status.id] = status
-        self.news.append(status)
-        if state in (OrderState.DONE, OrderState.FAILED):
-            del self.open[status.id]
-            self._ended.append(status)
-        if len(self._ended) > _ENDED_REMEMBERED:
-            oldest = self._ended.popleft()
-            if self._latest.get(oldest.id) is oldest:
-                del self._latest[oldest.id]
-
-
-def _fault(order: Order) -> str:
+def order_fault(order: Order) -> str:
+    """What makes an order unfit on any map, or nothing."""
     if not order.id:
         return "an order needs an id"
     if len(order.picks) > MAX_PICKS:

@@ -25,7 +25,8 @@ class Replan:
     ) -> None:
         self.robots = list(robots)
         self._errands: list[list[Errand | None]] = []
-        homes: set[int] = set()
+        holds = (robot.duty.hold_at for robot in robots)
+        homes = {floor.vertex(place) for place in holds if place}  # no other robot parks on these
         tasks = []
         for robot in robots:
             start, errands = robot.held[-1].at, robot.open_errands()
@@ -35,7 +36,7 @@ class Replan:
             if busy := round(robot.busy_for(step) / step):
                 goals.append(Goal(start, 0, busy * step))
             last = errands[-1].location.at if errands else start
-            finish = _finish(robot.home, last, floor, homes)
+            finish = _hold(robot, last, floor) or _finish(robot.home, last, floor, homes)
             tasks.append(Task(robot.name, start, goals, finish=finish, heading=robot.heading))
         self.request = PlanRequest(tasks, floor.blocked, time_limit)
 
@@ -83,7 +84,15 @@ def _goal(robot: Robot, errand: Errand) -> Goal:
     return Goal(location.at, stage, location.dwell, f"order {order.id}")
 
 
-def _finish(home: Point, last: Point, floor: Floor, taken: set[int]) -> Place:
+def _hold(robot: Robot, last: Point, floor: Floor) -> Place | None:
+    """Where it is to be held, if it can get there now."""
+    vertex = floor.vertex(robot.duty.hold_at) if robot.duty.hold_at else None
+    if vertex is None or floor.vertices_near(floor.place(vertex))[:1] != [vertex]:
+        return None
+    return floor.place(vertex) if floor.region(floor.place(vertex)) == floor.region(last) else None
+
+
+def _finish(home: Point, last: Point, floor: Floor, taken: set[int | None]) -> Place:
     """Home, so that idle robots stand in no lane; if that is cut off, out of everyone's way."""
     region = floor.region(last)
     for vertex in floor.vertices_near(home):

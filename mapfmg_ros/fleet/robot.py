@@ -13,6 +13,18 @@ from .revoked import RevokedSpace
 
 
 @dataclass(frozen=True)
+class Duty:
+    """What an operator has told a robot to do. By default it takes orders."""
+
+    hold_at: Point | None = None
+    is_retired: bool = False
+
+    @property
+    def takes_orders(self) -> bool:
+        return self.hold_at is None and not self.is_retired
+
+
+@dataclass(frozen=True)
 class Errand:
     ticket: Ticket
     index: int
@@ -34,8 +46,9 @@ class Waypoint:
 
 
 class Robot:
-    def __init__(self, name: str, pose: Point, now: float) -> None:
-        self.name, self.pose, self.home = name, pose, pose
+    def __init__(self, name: str, pose: Point, now: float, duty: Duty) -> None:
+        self.name, self.pose, self.duty = name, pose, duty
+        self.home, self.is_housed = pose, False
         self.yaw = 0.0  # as it reports it
         self.came_from: Point | None = None  # the vertex before the one that it reached last
         self.heard = now
@@ -47,13 +60,24 @@ class Robot:
         self.tickets: list[Ticket] = []
         self.serving_since: float | None = None
         self.has_driven = False  # since its last stop was measured
-        self.trouble = ""  # why it is an obstacle to the others, if it is
+        self.trouble = ""  # the fault that makes it an obstacle, if there is one
+        self.is_pinned = False  # whether it must stay where it stands, for as long as that takes
+        self.waits_for = ""  # the robot that keeps it from being released further
         self.stalled = ""  # how it has stalled, if it has
         self.stranded = ""  # why no plan can start where it is
 
     @property
     def path(self) -> list[Point]:
         return [waypoint.at for waypoint in self.held]
+
+    @property
+    def is_obstacle(self) -> bool:
+        return self.is_pinned or bool(self.trouble)
+
+    @property
+    def stood(self) -> float:
+        """Seconds that it has been serving its place."""
+        return 0.0 if self.serving_since is None else self.progress.taken - self.serving_since
 
     @property
     def heading(self) -> float:
@@ -71,7 +95,7 @@ class Robot:
     def needs_work(self) -> bool:
         """Whether its released path holds the last of what it has to do."""
         left = sum(len(ticket.left) for ticket in self.tickets)
-        return left <= 1 and not self.open_errands()
+        return self.duty.takes_orders and left <= 1 and not self.open_errands()
 
     def release(self, now: float) -> None:
         if len(self.held) == 1:
@@ -97,6 +121,8 @@ class Robot:
         """Replace its path with its pose. `given_up` is the part that it may not have left yet."""
         self._revoke(given_up)
         self.came_from = None
+        for ticket in self.tickets:
+            ticket.awaiting = None
         self.held, self.serving_since, self.has_driven = [Waypoint(self.pose)], None, False
         self.progress.set_off(now)
         self.planned.clear()
@@ -117,28 +143,21 @@ class Robot:
     def is_serving(self, ticket: Ticket) -> bool:
         return self.serving_since is not None and self.held[0].errands[0].ticket is ticket
 
+    def has_begun(self, ticket: Ticket) -> bool:
+        return ticket.picks_left < len(ticket.order.picks) or self.is_serving(ticket)
+
     def give_up(self, ticket: Ticket) -> None:
         self.tickets.remove(ticket)
+        ticket.awaiting = None
         if self.is_serving(ticket):
             self.serving_since = None
         for waypoint in (*self.held, *self.planned):
             waypoint.errands = [each for each in waypoint.errands if each.ticket is not ticket]
 
-    def serve(self) -> Errand | None:
-        """The errand that it has just stood long enough for, if any."""
-        errands, taken = self.held[0].errands, self.progress.taken
-        if self.serving_since is None:
-            self.serving_since = taken
-        if taken - self.serving_since < errands[0].location.dwell - 1e-9:
-            return None
-        self.serving_since = None
-        return errands.pop(0)
-
     def busy_for(self, step_duration: float) -> float:
         """Seconds until it is free to leave the end of its released path."""
         dwell = sum(errand.location.dwell for each in self.held for errand in each.errands)
-        stood = 0.0 if self.serving_since is None else self.progress.taken - self.serving_since
-        return (len(self.held) - 1) * step_duration + max(dwell - stood, 0.0)
+        return (len(self.held) - 1) * step_duration + max(dwell - self.stood, 0.0)
 
     def open_errands(self) -> list[Errand]:
         """What its orders still need beyond its released path, and can have now."""

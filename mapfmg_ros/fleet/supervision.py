@@ -5,10 +5,14 @@ from itertools import pairwise
 
 from ..maps.roadmap import Roadmap
 from .arrival import ArrivalTolerance
+from .floor import Floor
 from .geometry import points_along
 from .orders import Point
 from .robot import Robot, Waypoint
 
+_CONFIRMATION_GRACE = (
+    5.0  # seconds past the dwell for which the others wait, and do not drive round
+)
 _NEAR_THE_END = 0.75  # of a cell
 
 
@@ -21,7 +25,8 @@ def find_trouble(robot: Robot, now: float, timeout: float, tolerance: ArrivalTol
         # Only an acknowledgement could free the rest, so other robots keep their whole paths.
         if robot.delivery.acknowledges:
             robot.cut_back(2)  # one cell stays released, so that it can show that it is back
-    if now - robot.heard > timeout:
+    is_put_away = robot.duty.is_retired and robot.is_pinned and not robot.tickets
+    if now - robot.heard > timeout and not is_put_away:
         return f"it has gone silent for {timeout:g} s (stall_timeout)"
     return robot.stalled or robot.stranded
 
@@ -36,9 +41,24 @@ def _hint(robot: Robot, tolerance: ArrivalTolerance) -> str:
     )
 
 
+def must_stay(robot: Robot, floor: Floor | None) -> bool:
+    """Whether it awaits an overdue confirmation, or has come to where it is held or retired."""
+    if len(robot.held) > 1:
+        return False
+    if errands := robot.held[0].errands:
+        place = errands[0].location
+        return place.confirm and robot.stood > place.dwell + _CONFIRMATION_GRACE
+    if robot.tickets or robot.duty.takes_orders:
+        return False
+    if floor is None:
+        return robot.is_pinned
+    vertex = floor.vertex(robot.duty.hold_at or robot.home)
+    return vertex is not None and math.dist(floor.place(vertex), robot.held[0].at) < 1e-3
+
+
 def obstacle_points(robot: Robot, radius: float) -> list[Point]:
     """Points that cover where a robot may be, and that plans must avoid."""
-    if robot.trouble:
+    if robot.is_obstacle:
         return points_along(robot.path) + robot.revoked.points
     # Its own plan begins at the end of its path, so that must stay open.
     return [
@@ -68,7 +88,7 @@ def _restore(robot: Robot, roadmap: Roadmap, now: float) -> bool:
         end = robot.held[-1]
         if (
             stretch[0] == end.at
-            and not (end.errands or robot.trouble)
+            and not (end.errands or robot.is_obstacle)
             and roadmap.is_clear(stretch)
         ):
             robot.revoked.stretches.remove(stretch)

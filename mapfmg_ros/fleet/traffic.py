@@ -25,6 +25,7 @@ class TrafficControl:
         # A robot that is off the roadmap goes onto it before anyone can come between.
         joining = [robot for robot in robots if robot.planned and robot.planned[0].step == 0]
         for robot in joining or robots:
+            robot.waits_for = ""
             while robot.planned and self._may_go(robot, robot.planned[0]):
                 robot.release(now)
                 if joining:
@@ -44,20 +45,22 @@ class TrafficControl:
 
     def is_clear(self, robot: Robot, target: Waypoint) -> bool:
         if target.after and target.after[0].held[0].step < target.after[1]:
+            robot.waits_for = target.after[0].name
             return False
         start, end = robot.held[-1].at, target.at
         reach = 2 * self._radius + math.dist(start, end)
-        legs = [leg for other, leg in self._revoked if other is not robot]
+        legs = [(other, leg) for other, leg in self._revoked if other is not robot]
         for other in self._robots:
             near = math.dist(other.held[0].at, start) <= reach + other.held_length
             if near and other is not robot:
-                legs += pairwise([*other.path, other.held[-1].at])
-        for a, b in legs:
+                legs += ((other, leg) for leg in pairwise([*other.path, other.held[-1].at]))
+        for other, (a, b) in legs:
             if math.dist(a, start) > reach + math.dist(a, b):
                 continue
             # Robots that stand too close already may still move apart.
             room = min(2 * self._radius, to_segment(start, a, b))
             if between_segments(start, end, a, b) < room - _ROUNDING:
+                robot.waits_for = other.name
                 return False
         return True
 

@@ -16,6 +16,7 @@ class Served:
     order: str
     location: Location
     is_station: bool
+    status: OrderStatus | None = field(default=None, compare=False)  # the one that reports it
 
 
 @dataclass

@@ -254,7 +254,11 @@ def _order_file(options: PickingOptions, site: Site, folder: Path) -> str:
 
 def _write_orders(orders: Iterable[Order], path: Path) -> None:
     entries = [
-        {"id": each.id, "picks": [pick.label for pick in each.picks], "station": each.station.label}
+        {
+            "id": each.id,
+            "picks": [pick.label for pick in each.picks],
+            "station": each.locations[-1].label,
+        }
         for each in orders
     ]
     path.write_text(json.dumps({"orders": entries}))

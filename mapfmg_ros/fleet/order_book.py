@@ -1,0 +1,88 @@
+"""The open orders, and the last word on those that have ended."""
+
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from .orders import Order, OrderState, OrderStatus, Ticket
+
+ENDED_REMEMBERED = 100_000  # orders, so that a manager that runs for months does not grow
+
+
+class OrderBook:
+    def __init__(self) -> None:
+        self.open: dict[str, Ticket] = {}  # oldest first
+        self.news: list[OrderStatus] = []
+        self.next_number = 0
+        # Each order's latest status, and the fingerprint that it was submitted with.
+        self._known: dict[str, tuple[OrderStatus, bytes]] = {}
+        self._ended: OrderedDict[str, None] = OrderedDict()
+        self._queue: list[Ticket] | None = None  # the open orders in their turn, until that changes
+
+    def find(self, order_id: str) -> OrderStatus | None:
+        return self._known[order_id][0] if order_id in self._known else None
+
+    def status(self, order_id: str) -> OrderStatus:
+        return self._known[order_id][0]
+
+    def fingerprint(self, order_id: str) -> bytes:
+        return self._known[order_id][1]
+
+    def waiting(self) -> Iterator[Ticket]:
+        """The orders without a robot: by priority, and then the oldest first."""
+        if self._queue is None:
+            self._queue = sorted(self.open.values(), key=lambda ticket: -ticket.order.priority)
+        return (ticket for ticket in self._queue if not (ticket.robot or ticket.state.is_end))
+
+    def add(self, order: Order, now: float) -> Ticket:
+        """Its first status is the caller's to give, with `move`."""
+        ticket = Ticket(order, now, self.next_number, any_station=order.station is None)
+        status = OrderStatus(order.id, ticket.state, "", 0, len(order.picks), "", now, now)
+        self.remember(status, order.fingerprint, ticket)
+        return ticket
+
+    def remember(self, status: OrderStatus, fingerprint: bytes, ticket: Ticket | None) -> None:
+        """Enter an order without reporting it. One that has ended has no ticket."""
+        self._known[status.id] = status, fingerprint
+        if ticket:
+            self._ended.pop(status.id, None)
+            self.open[status.id], self._queue = ticket, None
+            self.next_number = max(self.next_number, ticket.number + 1)
+            return
+        self._ended[status.id] = None
+        if len(self._ended) > ENDED_REMEMBERED:
+            del self._known[self._ended.popitem(last=False)[0]]
+
+    def refuse(self, order: Order, why: str, now: float) -> OrderStatus:
+        picks = len(order.picks)
+        self.news.append(OrderStatus(order.id, OrderState.REFUSED, "", 0, picks, why, now, now))
+        return self.news[-1]
+
+    def set_priority(self, ticket: Ticket, priority: int, now: float) -> None:
+        ticket.order, self._queue = replace(ticket.order, priority=priority), None
+        self.move(ticket, ticket.state, now, ticket.message, ticket.robot)
+
+    def move(
+        self, ticket: Ticket, state: OrderState, now: float, message: str = "", robot: str = ""
+    ) -> None:
+        order = ticket.order
+        if not robot:  # what was picked stays on the robot that lost the order
+            ticket.left, ticket.failed = set(range(len(order.picks) + 1)), {}
+        ticket.state, ticket.robot = state, robot
+        status = OrderStatus(
+            order.id,
+            state,
+            robot,
+            len(ticket.on_board),
+            len(order.picks),
+            message,
+            ticket.received,
+            now,
+            order.priority,
+            None if ticket.awaiting is None else order.locations[ticket.awaiting],
+        )
+        self.news.append(status)
+        self._known[order.id] = status, self.fingerprint(order.id)
+        if state.is_end:
+            del self.open[order.id]
+            self.remember(status, self.fingerprint(order.id), None)
