@@ -1,7 +1,9 @@
 """Which orders can be done, which robot has each, and what becomes of those that cannot."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 from ..model.failure import Failure
 from .assignment import best_station, match_orders
@@ -11,6 +13,8 @@ from .orders import Hindrance, Location, Order, OrderState, OrderStatus, Ticket,
 from .robot import Errand, Robot
 from .settings import FleetSettings
 
+_SORTED_A_TICK = 250  # new orders, and as many old ones, so that a backlog holds no robot up
+
 
 class Dispatcher:
     def __init__(
@@ -18,8 +22,9 @@ class Dispatcher:
     ) -> None:
         self._book, self._settings, self._stations = book, settings, stations
         self.step_duration = 1.0
-        self._unsorted: list[Ticket] = []
-        self._blocked: list[Ticket] = []
+        self._unsorted: deque[Ticket] = deque()
+        self._stale: dict[Ticket, None] = {}  # sorted on an earlier floor; in their turn
+        self._blocked: dict[Ticket, None] = {}
 
     def submit(self, order: Order, now: float, retry: bool) -> OrderStatus:
         """An order that is known is only reported again, so a sender may safely repeat itself."""
@@ -30,6 +35,8 @@ class Dispatcher:
                 return book.refuse(order, why, now)
             book.news.append(known)
             return known
+        if book.why_full:
+            return book.refuse(order, book.why_full, now)
         ticket, fault = book.add(order, now), order_fault(order)
         if ticket.any_station and self._stations:
             ticket.go_to(self._stations[0])  # until it has a robot
@@ -46,7 +53,7 @@ class Dispatcher:
     def review(self, floor: Floor, robots: Sequence[Robot], now: float) -> bool:
         """Look at every order again on a new floor. True if any robot's work has changed."""
         changed = [self._review_tickets(floor, robot, now) for robot in robots if robot.tickets]
-        self._unsorted = list(self._book.waiting())
+        self._stale = dict.fromkeys(self._book.waiting())
         return any(changed)
 
     def update(self, floor: Floor, robots: Sequence[Robot], now: float) -> bool:
@@ -55,10 +62,12 @@ class Dispatcher:
         for robot in robots:
             if robot.tickets and robot.tickets[0].hindrance:
                 changed |= self._end_long_wait(floor, robots, robot, now)
-        if self._unsorted:
+        if self._unsorted or self._stale:
             self._sort(floor, robots, now)
-        for ticket in self._blocked:
-            if ticket.state is OrderState.BLOCKED and self._is_hopeless(ticket, now):
+        for ticket in list(self._blocked):
+            if ticket.state is not OrderState.BLOCKED:
+                del self._blocked[ticket]
+            elif ticket not in self._stale and self._is_hopeless(ticket, now):
                 self._book.move(ticket, OrderState.FAILED, now, ticket.message)
         return changed
 
@@ -153,23 +162,26 @@ class Dispatcher:
     def _sort(self, floor: Floor, robots: Sequence[Robot], now: float) -> None:
         """Sort waiting orders into those that some robot could do now, and the rest."""
         reach = floor.reach(robots)
-        for ticket in self._unsorted:
+        new = [self._unsorted.popleft() for _ in range(min(len(self._unsorted), _SORTED_A_TICK))]
+        for ticket in dict.fromkeys([*new, *islice(self._stale, _SORTED_A_TICK)]):
+            self._stale.pop(ticket, None)
             if ticket.state.is_end or ticket.robot:
                 continue
             hindrance = floor.hindrance(ticket.order, ticket.left, reach)
             if hindrance and self._choose_station(floor, ticket, reach, ()):
                 hindrance = None
-            if ticket.hinder(Hindrance(ticket.refusal) if ticket.refusal else hindrance, now):
-                state = OrderState.BLOCKED if ticket.hindrance else OrderState.QUEUED
+            is_news = ticket.hinder(Hindrance(ticket.refusal) if ticket.refusal else hindrance, now)
+            state = OrderState.BLOCKED if ticket.hindrance else OrderState.QUEUED
+            if is_news or state is not ticket.state:
                 self._book.move(ticket, state, now, ticket.message)
-        self._unsorted = []
-        self._blocked = [ticket for ticket in self._book.waiting() if ticket.hindrance]
+            if ticket.hindrance:
+                self._blocked[ticket] = None
 
     def take_back(self, robot: Robot, ticket: Ticket, now: float, why: str) -> None:
         robot.give_up(ticket)
         ticket.hindrance, ticket.postponed = None, set()
         self._book.move(ticket, OrderState.QUEUED, now, f"taken from {robot.name}: {why}")
-        self._unsorted.append(ticket)
+        self._unsorted.appendleft(ticket)
 
 
 def _out_of_reach(floor: Floor, robot: Robot, ticket: Ticket) -> set[int]:

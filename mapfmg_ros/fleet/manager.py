@@ -4,7 +4,7 @@ It has no clock, thread or transport of its own. The node and the simulation bot
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from ..maps.roadmap import Roadmap
 from .arrival import EXACT, ArrivalTolerance
@@ -14,7 +14,8 @@ from .order_book import OrderBook
 from .orders import Location, Order, OrderStatus, Point
 from .plan_requests import PlanReply, PlanRequest
 from .replanning import Replan
-from .robot import Robot
+from .resuming import await_pose, begin_anew, keep_clear_of, report_ended_waits
+from .robot import Duty, Robot
 from .roster import Roster
 from .serving import serve
 from .settings import FleetSettings
@@ -63,6 +64,23 @@ class FleetManager:
         if self._replan or any(affected):
             self.work_changed()
 
+    def resume(
+        self,
+        robots: Sequence[Robot],
+        duties: Mapping[str, Duty],
+        named: Collection[str],
+        now: float,
+    ) -> None:
+        """Take over from an earlier manager, which was started with the robots `named`."""
+        for name in self.roster.resume(robots, duties, named):
+            self._updates.warnings.append(
+                f"{name} is no longer in `robots`, so it is retired. It is an obstacle until cleared"
+            )
+        for robot in robots:
+            await_pose(robot)
+        if self._roadmap:
+            self.set_roadmap(self._roadmap, now)
+
     def submit(self, order: Order, now: float, retry: bool = True) -> OrderStatus:
         """With `retry`, the id of an order that failed or was cancelled may be used again."""
         return self._dispatcher.submit(order, now, retry)
@@ -73,13 +91,20 @@ class FleetManager:
         """`taken` is when the robot was there, if that was before now."""
         taken = now if taken is None else min(taken, now)
         is_known = name in self.robots
+        is_back = is_known and name in self.roster.unheard
         if (robot := self.roster.hear(name, pose, taken)) is None:
             return
-        if not is_known:
+        if is_back:
+            begin_anew(robot, now, taken)
+            self._try_again()
+        if is_back or not is_known:
             self.robots_changed()
         robot.yaw = yaw
-        if (offset := track(robot, pose, now, taken, self._tolerance)) is not None:
+        if (offset := track(robot, pose, now, taken, self._tolerance, is_back)) is not None:
             self._updates.warnings.append(f"{name} is {offset:.2f} m off its released path")
+            report_ended_waits(self.book, robot, now)
+            if is_back and self._roadmap:
+                keep_clear_of(pose, self.robots.values(), self._roadmap.robot_radius)
             self._try_again()
             self.robots_changed()
         if not self._has_warned and robot.stops.count and robot.stops.mean > 2 * EXACT:
@@ -115,6 +140,8 @@ class FleetManager:
         """Call this about ten times a second."""
         everyone, roster = list(self.robots.values()), self.roster
         for robot in everyone:
+            if robot.name in roster.unheard:
+                continue
             if robot.held[0].errands:
                 self.note_served(serve(self.book, robot, now))
             self._watch(robot, now)
@@ -222,7 +249,7 @@ class FleetManager:
         updates, self._updates = self._updates, Updates()
         updates.statuses, self.book.news = self.book.news, []
         for robot in self.robots.values():
-            # One that is only known from before a restart may be far from its old path by now.
-            if robot.name not in self.roster.unheard and (path := robot.path_to_send(now)):
+            may_send = self.roster.may_send(robot, has_begun=self.floor is not None)
+            if may_send and (path := robot.path_to_send(now)):
                 updates.paths[robot.name] = path
         return updates

@@ -1,5 +1,6 @@
 """The open orders, and the last word on those that have ended."""
 
+from bisect import bisect_left, insort
 from collections import OrderedDict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,7 +18,10 @@ class OrderBook:
         # Each order's latest status, and the fingerprint that it was submitted with.
         self._known: dict[str, tuple[OrderStatus, bytes]] = {}
         self._ended: OrderedDict[str, None] = OrderedDict()
-        self._queue: list[Ticket] | None = None  # the open orders in their turn, until that changes
+        self._queue: list[Ticket] = []  # the open orders in their turn
+        # For a state file: the ids that it has yet to store, and why it takes no new order.
+        self.changed: dict[str, None] | None = None
+        self.why_full = ""
 
     def find(self, order_id: str) -> OrderStatus | None:
         return self._known[order_id][0] if order_id in self._known else None
@@ -30,9 +34,7 @@ class OrderBook:
 
     def waiting(self) -> Iterator[Ticket]:
         """The orders without a robot: by priority, and then the oldest first."""
-        if self._queue is None:
-            self._queue = sorted(self.open.values(), key=lambda ticket: -ticket.order.priority)
-        return (ticket for ticket in self._queue if not (ticket.robot or ticket.state.is_end))
+        return (ticket for ticket in self._queue if not ticket.robot)
 
     def add(self, order: Order, now: float) -> Ticket:
         """Its first status is the caller's to give, with `move`."""
@@ -46,12 +48,15 @@ class OrderBook:
         self._known[status.id] = status, fingerprint
         if ticket:
             self._ended.pop(status.id, None)
-            self.open[status.id], self._queue = ticket, None
+            self.open[status.id] = ticket
+            insort(self._queue, ticket, key=_turn)
             self.next_number = max(self.next_number, ticket.number + 1)
             return
         self._ended[status.id] = None
         if len(self._ended) > ENDED_REMEMBERED:
-            del self._known[self._ended.popitem(last=False)[0]]
+            forgotten, _ = self._ended.popitem(last=False)
+            del self._known[forgotten]
+            self._note_change(forgotten)
 
     def refuse(self, order: Order, why: str, now: float) -> OrderStatus:
         picks = len(order.picks)
@@ -59,7 +64,9 @@ class OrderBook:
         return self.news[-1]
 
     def set_priority(self, ticket: Ticket, priority: int, now: float) -> None:
-        ticket.order, self._queue = replace(ticket.order, priority=priority), None
+        self._leave_queue(ticket)
+        ticket.order = replace(ticket.order, priority=priority)
+        insort(self._queue, ticket, key=_turn)
         self.move(ticket, ticket.state, now, ticket.message, ticket.robot)
 
     def move(
@@ -83,6 +90,20 @@ class OrderBook:
         )
         self.news.append(status)
         self._known[order.id] = status, self.fingerprint(order.id)
+        self._note_change(order.id)
         if state.is_end:
             del self.open[order.id]
+            self._leave_queue(ticket)
             self.remember(status, self.fingerprint(order.id), None)
+
+    def _leave_queue(self, ticket: Ticket) -> None:
+        del self._queue[bisect_left(self._queue, _turn(ticket), key=_turn)]
+
+    def _note_change(self, order_id: str) -> None:
+        if self.changed is not None:
+            self.changed.pop(order_id, None)  # the latest change goes last
+            self.changed[order_id] = None
+
+
+def _turn(ticket: Ticket) -> tuple[int, int]:
+    return -ticket.order.priority, ticket.number

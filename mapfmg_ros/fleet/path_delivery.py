@@ -29,6 +29,15 @@ class PathDelivery:
     def acknowledges(self) -> bool:
         return self.acknowledged >= 0
 
+    @property
+    def stamp(self) -> int:
+        return self._latest.stamp
+
+    def continue_after(self, stamp: int) -> None:
+        """An earlier manager got this far, and the robot may or may not have its last path."""
+        self._latest = ReleasedPath([], stamp)
+        self.revoke()
+
     def revoke(self) -> None:
         """The next path leaves out space that an earlier one had."""
         self.has_news, self.confirmed_at, self._to_confirm = True, math.inf, self._latest.stamp + 1

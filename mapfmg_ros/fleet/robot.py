@@ -75,6 +75,11 @@ class Robot:
         return self.is_pinned or bool(self.trouble)
 
     @property
+    def is_put_away(self) -> bool:
+        """Whether it is retired and parked, and so may be switched off."""
+        return self.duty.is_retired and self.is_pinned and not self.tickets
+
+    @property
     def stood(self) -> float:
         """Seconds that it has been serving its place."""
         return 0.0 if self.serving_since is None else self.progress.taken - self.serving_since

@@ -1,7 +1,7 @@
 """Which robots belong to the fleet, what each is there for, and where it parks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from .assignment import choose_homes
 from .orders import Point
@@ -24,6 +24,31 @@ class Roster:
         if name not in self.robots and name in self.duties and not self.duties[name].is_retired:
             self.robots[name] = Robot(name, pose, now, self.duties[name])
         return self.robots.get(name)
+
+    def resume(
+        self, robots: Sequence[Robot], duties: Mapping[str, Duty], were_named: Collection[str]
+    ) -> list[str]:
+        """Take over an earlier roster. Return the robots on the floor that are named no more."""
+        named, on_floor = set(self.duties), {robot.name for robot in robots}
+        dropped = [name for name in duties if name in were_named and name not in named]
+        for name, duty in duties.items():
+            is_named_anew = name in named and name not in were_named
+            if name not in dropped:
+                self.duties[name] = Duty() if is_named_anew and duty.is_retired else duty
+            elif name in on_floor:
+                self.duties[name] = Duty(is_retired=True)
+        for robot in robots:
+            self.robots[robot.name], robot.duty = robot, self.duties[robot.name]
+            robot.is_housed = robot.home in self._parking
+        self.unheard = on_floor | {name for name in named if not self.duties[name].is_retired}
+        return [name for name in dropped if name in on_floor]
+
+    def may_send(self, robot: Robot, has_begun: bool) -> bool:
+        """A path from before a restart waits for all robots: any of them may have been moved."""
+        if robot.name in self.unheard:
+            return False
+        is_sure = has_begun or len(robot.held) == 1
+        return is_sure or all(self.duties[name].is_retired for name in self.unheard)
 
     def set_duty(self, name: str, duty: Duty) -> None:
         self.duties[name] = duty

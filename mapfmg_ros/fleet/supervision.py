@@ -25,8 +25,7 @@ def find_trouble(robot: Robot, now: float, timeout: float, tolerance: ArrivalTol
         # Only an acknowledgement could free the rest, so other robots keep their whole paths.
         if robot.delivery.acknowledges:
             robot.cut_back(2)  # one cell stays released, so that it can show that it is back
-    is_put_away = robot.duty.is_retired and robot.is_pinned and not robot.tickets
-    if now - robot.heard > timeout and not is_put_away:
+    if now - robot.heard > timeout and not robot.is_put_away:
         return f"it has gone silent for {timeout:g} s (stall_timeout)"
     return robot.stalled or robot.stranded
 

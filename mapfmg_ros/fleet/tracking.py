@@ -12,9 +12,12 @@ _PUSHED = 0.1  # metres past the widest tolerance, at which a standing robot has
 
 
 def track(
-    robot: Robot, pose: Point, now: float, taken: float, tolerance: ArrivalTolerance
+    robot: Robot, pose: Point, now: float, taken: float, tolerance: ArrivalTolerance, is_first: bool
 ) -> float | None:
-    """Follow a robot along its released path. If it has left it, stop it and return how far."""
+    """Follow a robot along its released path. If it has left it, stop it and return how far.
+
+    The first pose after a restart gets less room: beside its path, a robot was probably put there.
+    """
     robot.pose, robot.heard = pose, now
     robot.progress.taken = max(robot.progress.taken, taken)
     leg, offset = nearest_leg(pose, robot.path)
@@ -24,7 +27,8 @@ def track(
         robot.revoked.pass_to(pose, tolerance.of(robot.stops))
         robot.stop_here(robot.path if has_forked else [], now)
         return offset
-    if offset > (tolerance.cell_size if len(robot.held) > 1 else tolerance.widest + _PUSHED):
+    is_driving = len(robot.held) > 1 and not is_first
+    if offset > (tolerance.cell_size if is_driving else tolerance.widest + _PUSHED):
         robot.stop_here(robot.path, now)
         return offset
     if len(robot.held) > 1:
