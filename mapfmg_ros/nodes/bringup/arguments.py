@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeVar
 from ...formats.files import within
 from ...model.errors import InvalidInputError
 from ...simulation.options import IMPERFECTIONS, DiscOptions
+from ..common.robot_names import fleet_names
 from .params_file import ParamsFile
 
 _Options = TypeVar("_Options", bound="CommonOptions")
@@ -72,7 +73,13 @@ class LaunchOptions(CommonOptions):
     acceleration: float = _option(0.0, IMPERFECTIONS["acceleration"][1])
     turn_rate: float = _option(DiscOptions.turn_rate, "The robots' turning, in radians a second.")
     output: str = _option("", "A run file to write at the end.")
-    exit_when_done: bool = _option(False, "End once the last of `orders` is done or has failed.")
+    exit_when_done: bool = _option(False, "End once the last of `orders` has ended.")
+    state_file: str = _option("", "A database in which orders outlive a crash. Empty keeps none.")
+    columns: str = _option("", "The order file's headers, such as order=NAME,pick=NAME.")
+    encoding: str = _option("", "Of the order and locations files, such as cp1252. Empty guesses.")
+    live_page: bool = _option(False, "Serve a page that shows the fleet as it is now.")
+    live_host: str = _option("127.0.0.1", "The address on which the live page listens.")
+    live_port: int = _option(8780, "The live page's port. 0 takes a free one.")
 
 
 @dataclass(frozen=True)
@@ -115,12 +122,19 @@ def read_options(kind: type[_Options], texts: Mapping[str, str]) -> _Options:
 def settings_from_file(
     file: ParamsFile, nodes: Collection[str], given: Collection[str]
 ) -> dict[str, str]:
-    """The file's map settings for arguments that were not given, so that checks use them too."""
+    """The file's settings for arguments that were not given, so that checks use them too."""
     found = {}
     with within(file.path):
-        for name in ("robot_radius", *MAP_SETTINGS, "turn_duration", *_FILES):
+        for name in (
+            "robot_radius",
+            *MAP_SETTINGS,
+            "turn_duration",
+            *_FILES,
+            "columns",
+            "encoding",
+        ):
             if name not in given and (text := file.shared_value(name, nodes)):
-                _parse(name, text, getattr(PlannerOptions, name))
+                _parse(name, text, getattr(PlannerOptions, name, ""))
                 found[name] = text
     for name in found.keys() & _FILES:
         found[name] = str(file.path.parent / Path(found[name]).expanduser())
@@ -130,6 +144,17 @@ def settings_from_file(
 def winning_parameters(values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
     """Those of a node's parameters that come from arguments that were given."""
     return {name: value for name, value in values.items() if _ARGUMENT_OF.get(name, name) in given}
+
+
+def as_count(text: str) -> int | None:
+    return int(text) if text.removeprefix("-").isdecimal() else None
+
+
+def robot_names(robots: str) -> list[str]:
+    if not robots:
+        raise InvalidInputError("set robots to their names, with commas, or to a count")
+    count = as_count(robots)
+    return fleet_names([name.strip() for name in robots.split(",")] if count is None else count)
 
 
 def _text(value: object) -> str:

@@ -13,6 +13,7 @@ from .programs import picking_programs
 
 _PATIENCE = 600.0
 _POLL = 0.1
+_LOG_LEVELS = {"live_page": "info"}  # its log gives its address
 
 
 def run_picking(options: PickingOptions) -> None:
@@ -21,11 +22,14 @@ def run_picking(options: PickingOptions) -> None:
     namespace = f"/mapfmg_demo_{os.getpid()}"
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         nodes = {
-            name: stack.enter_context(started(name, parameters, namespace, "warn"))
+            name: stack.enter_context(
+                started(name, parameters, namespace, _LOG_LEVELS.get(name, "warn"))
+            )
             for name, parameters in picking_programs(options, Path(folder)).items()
         }
         for node in nodes.values():  # so that they all end at once
             stack.callback(node.terminate)
+        nodes.pop("live_page", None)  # the run goes on without it
         end = time.monotonic() + _PATIENCE
         while not (ended := [name for name, node in nodes.items() if node.poll() is not None]):
             if time.monotonic() > end:

@@ -132,7 +132,7 @@ def _node(name: str, parameters: list[Any], options: CommonOptions, is_fleet: bo
     def on_exit(event: Any, context: LaunchContext) -> Shutdown | None:
         """A fleet's run ends with any other program, and a lone planner's with any failure."""
         goes_on = event.returncode != _REFUSED if respawns else not (is_fleet or event.returncode)
-        if context.is_shutdown or goes_on:
+        if context.is_shutdown or goes_on or program == "live_page":  # the fleet needs no page
             return None
         return Shutdown(reason=f"{event.process_name} has ended")
 

@@ -15,6 +15,7 @@ _MODULES = {
     "irsim_bridge": "simulator.irsim_bridge",
     "nav2_adapter": "nav2.main",
     "run_recorder": "monitor.recorder",
+    "live_page": "monitor.live_page",
     "map_publisher": "bringup.map_publisher",
     "keepout_publisher": "bringup.map_publisher",
 }
