@@ -25,6 +25,7 @@ add_python_program(fleet_simulator mapfmg_ros.nodes.simulator.node lib/${PROJECT
 add_python_program(irsim_bridge mapfmg_ros.nodes.simulator.irsim_bridge lib/${PROJECT_NAME})
 add_python_program(nav2_adapter mapfmg_ros.nodes.nav2.main lib/${PROJECT_NAME})
 add_python_program(run_recorder mapfmg_ros.nodes.monitor.recorder lib/${PROJECT_NAME})
+add_python_program(live_page mapfmg_ros.nodes.monitor.live_page lib/${PROJECT_NAME})
 add_python_program(map_publisher mapfmg_ros.nodes.bringup.map_publisher lib/${PROJECT_NAME})
 if(NOT SKBUILD)  # pip writes its own
   add_python_program(mapfmg mapfmg_ros.cli.main bin)

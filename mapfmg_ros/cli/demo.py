@@ -21,12 +21,19 @@ _IMPERFECTIONS: dict[str, Any] = {
     "link_loss": 0.05,
 }
 _REAL_TIME_FACTOR = 40.0
+_WATCHED_REAL_TIME_FACTOR = 4.0
 
 
 def demo(
     output: Annotated[
         Path, typer.Option(metavar="FOLDER", help="Where run.json and replay.html go.")
     ] = Path("mapfmg_demo"),
+    live_page: Annotated[
+        bool, typer.Option("--live-page", help="Serve a live page, and run slowly enough to watch.")
+    ] = False,
+    live_port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The live page's port. 0 takes a free one.")
+    ] = 8780,
 ) -> None:
     """Run 12 simulated robots through 24 orders on the real nodes, and write a replay."""
     from ..nodes.bringup.arguments import PickingOptions
@@ -48,7 +55,9 @@ def demo(
         orders=str(_ORDERS),
         delay_probability=_DELAY_PROBABILITY,
         **_IMPERFECTIONS,
-        real_time_factor=_REAL_TIME_FACTOR,
+        real_time_factor=_WATCHED_REAL_TIME_FACTOR if live_page else _REAL_TIME_FACTOR,
+        live_page=live_page,
+        live_port=live_port,
         output=str(run),
         exit_when_done=True,
     )

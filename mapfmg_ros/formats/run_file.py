@@ -58,7 +58,10 @@ def _parts(log: RunLog) -> Iterator[str]:
         yield "\n  ],\n"
     yield '  "robots": ['
     for number, name in enumerate(log.names):
-        yield f'{"," if number else ""}\n    {{"name": {json.dumps(name)}, "trace": ['
+        yield f'{"," if number else ""}\n    {{"name": {json.dumps(name)}, '
+        if number in log.joined:
+            yield f'"joined": {log.joined[number]}, '
+        yield '"trace": ['
         yield from _numbers(log.trace(number), _DECIMALS)
         if log.has_yaws:
             yield '], "yaws": ['

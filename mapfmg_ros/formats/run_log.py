@@ -5,17 +5,17 @@ import math
 import os
 import tempfile
 import weakref
-from collections import Counter
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..fleet.orders import OrderState, OrderStatus
+from ..fleet.orders import OrderStatus, Point
 from ..fleet.site import Site
 from ..fleet.updates import Served
+from .run_tally import Tally
 
 SAMPLE_PERIOD = 0.4  # seconds
 _BLOCK = 128  # samples held in memory
@@ -31,7 +31,21 @@ class RunLog:
         self.has_yaws = False
         self._start: float | None = None
         self._traces, self._statuses, self._visits = _Traces(len(names)), _Events(), _Events()
-        self._tally = _Tally()
+        self.tally = Tally()
+        self.joined: dict[int, float] = {}  # when each robot came that was not there at the start
+
+    def add_robot(self, name: str, at: Point, yaw: float = 0.0) -> None:
+        """It comes last in the samples from now on. Its trace has it at `at` until then."""
+        if self._traces.count:
+            self.joined[len(self.names)] = round((self._traces.count - 1) * SAMPLE_PERIOD, 3)
+        self.names.append(name)
+        self._traces.add_robot((*at, yaw if math.isfinite(yaw) else 0.0))
+
+    def leave_out(self, name: str) -> None:
+        """Only before the first sample."""
+        assert not self._traces.count
+        self.names.remove(name)
+        self._traces = _Traces(len(self.names))
 
     def sample(self, now: float, positions: ArrayLike, yaws: ArrayLike | None = None) -> None:
         """Call it as often as you like, with each robot's [x, y] in the order of the names.
@@ -45,8 +59,9 @@ class RunLog:
         while self._traces.count < due:
             self._traces.add(positions, yaws)
 
-    def note_status(self, status: OrderStatus) -> None:
-        if self._tally.add(status):
+    def note_status(self, status: OrderStatus) -> bool:
+        """False for a repeat, which is left out."""
+        if is_news := self.tally.add(status):
             state = status.state.value
             self._statuses.add(
                 time=status.changed,
@@ -56,6 +71,7 @@ class RunLog:
                 picks=status.picks,
                 message=status.message,
             )
+        return is_news
 
     def note_served(self, served: Served) -> None:
         self._visits.add(
@@ -68,17 +84,11 @@ class RunLog:
         )
 
     def figures(self) -> dict[str, Any]:
-        """`picks_per_hour` is of completed orders, from the first order to the last news of one."""
-        tally = self._tally
-        busy = tally.latest - tally.earliest
+        tally = self.tally
         sampled = max(self._traces.count - 1, 0) * SAMPLE_PERIOD
         start = tally.earliest if self._start is None else self._start
         return {
-            "orders_completed": tally.latencies.total(),
-            "orders_failed": tally.failed,
-            "picks_completed": tally.picks,
-            "picks_per_hour": round(3600 * tally.picks / busy, 1) if busy > 0 else 0.0,
-            "order_latency": _summary(tally.latencies),
+            **tally.figures(),
             "collisions": int(self.collisions),
             "duration": round(max(sampled, tally.latest - start), 3),
         }
@@ -98,43 +108,6 @@ class RunLog:
         return self._visits.since(self._start or 0.0)
 
 
-class _Tally:
-    def __init__(self) -> None:
-        self.failed = self.picks = 0
-        self.latencies: Counter[float] = Counter()  # rounded, so that there are few
-        self.earliest, self.latest = math.inf, -math.inf
-        self._last_end = -math.inf
-        self._ended_then: set[OrderStatus] = set()
-
-    def add(self, status: OrderStatus) -> bool:
-        """False for an order's end that is reported again, as it is when a sender repeats it."""
-        if status.state in (OrderState.DONE, OrderState.FAILED):
-            if status.changed < self._last_end or status in self._ended_then:
-                return False
-            if status.changed > self._last_end:
-                self._last_end, self._ended_then = status.changed, set()
-            self._ended_then.add(status)
-        self.earliest = min(self.earliest, status.received)
-        self.latest = max(self.latest, status.changed)
-        self.failed += status.state is OrderState.FAILED
-        if status.state is OrderState.DONE:
-            self.picks += status.picks
-            self.latencies[round(status.changed - status.received, 1)] += 1
-        return True
-
-
-def _summary(counts: Counter[float]) -> dict[str, float | None]:
-    if not counts:
-        return {"mean": None, "p95": None, "max": None}
-    values, total = sorted(counts), counts.total()
-    ranks = list(accumulate(counts[value] for value in values))
-    return {
-        "mean": round(sum(value * counts[value] for value in values) / total, 1),
-        "p95": values[int(np.searchsorted(ranks, 0.95 * total))],
-        "max": values[-1],
-    }
-
-
 class _Spool:
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the log
@@ -152,6 +125,13 @@ class _Traces(_Spool):
         super().__init__()
         self.count = 0
         self._block = np.zeros((robots, _BLOCK, 3))  # x, y and yaw
+        self._first_blocks = [0] * robots  # a block holds only the robots that had come by then
+        self._first_poses: dict[int, tuple[float, ...]] = {}
+
+    def add_robot(self, pose: tuple[float, ...]) -> None:
+        self._first_poses[len(self._block)] = pose
+        self._first_blocks.append(self.count // _BLOCK)
+        self._block = np.concatenate([self._block, np.tile(pose, (1, _BLOCK, 1))])
 
     def add(self, positions: ArrayLike, yaws: ArrayLike | None) -> None:
         poses, last = (self._block[:, at % _BLOCK] for at in (self.count, self.count - 1))
@@ -162,10 +142,14 @@ class _Traces(_Spool):
             self._append(self._block.tobytes())
 
     def blocks(self, robot: int) -> Iterator[NDArray[np.float64]]:
-        size = self._block[robot].nbytes
+        size, offset = self._block[robot].nbytes, 0
         for block in range(self.count // _BLOCK):
-            self._file.seek(block * self._block.nbytes + robot * size)
-            yield np.frombuffer(self._file.read(size)).reshape(-1, 3)
+            if block < self._first_blocks[robot]:
+                yield np.tile(self._first_poses[robot], (_BLOCK, 1))
+            else:
+                self._file.seek(offset + robot * size)
+                yield np.frombuffer(self._file.read(size)).reshape(-1, 3)
+            offset += bisect_right(self._first_blocks, block) * size
         if rest := self.count % _BLOCK:
             yield self._block[robot, :rest].copy()
 

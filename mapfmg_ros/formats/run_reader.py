@@ -39,7 +39,8 @@ class Run:
 
 def run_from_dict(data: Any) -> Run:
     _record({"version": _version}, data)
-    return Run(_record(_FIGURES, data), **_record(_CONTENTS, data))
+    figures = _record(_FIGURES, {"orders_cancelled": 0, **data})
+    return Run(figures, **_record(_CONTENTS, data))
 
 
 def as_trace(value: Any) -> NDArray[np.float64]:
@@ -83,9 +84,17 @@ def _records(**schema: Callable[[Any], Any]) -> Callable[[Any], list[Any]]:
 
 def _robot(data: Any) -> dict[str, Any]:
     robot = _record({"name": as_text, "trace": as_trace}, data)
+    robot |= _record({"joined": as_number}, {"joined": 0, **data})
     if data.get("yaws") is None:
         return robot | {"yaws": None}
     return robot | _record({"yaws": partial(_yaws, len(robot["trace"]))}, data)
+
+
+def _status(data: Any) -> dict[str, Any]:
+    status = _record(
+        {"time": as_number, **dict.fromkeys(("order", "state", "robot"), as_text)}, data
+    )
+    return status | _record({"message": as_text}, {"message": "", **data})
 
 
 def _yaws(count: int, value: Any) -> NDArray[np.float64]:
@@ -130,7 +139,9 @@ def _png(value: Any) -> str:
 
 
 _FIGURES: _Schema = {
-    **dict.fromkeys(("orders_completed", "orders_failed", "collisions"), as_whole),
+    **dict.fromkeys(
+        ("orders_completed", "orders_failed", "orders_cancelled", "collisions"), as_whole
+    ),
     **dict.fromkeys(("picks_per_hour", "duration"), as_number),
     "order_latency": _latency,
 }
@@ -140,7 +151,7 @@ _CONTENTS: _Schema = {
     "map": partial(_record, {"resolution": _positive, "origin": _origin, "image": _png}),
     "stations": _records(at=as_pair, label=as_text),
     "parking": partial(_each, as_pair),
-    "statuses": _records(time=as_number, order=as_text, state=as_text, robot=as_text),
+    "statuses": partial(_each, _status),
     "visits": _records(
         time=as_number, robot=as_text, order=as_text, at=as_pair, label=as_text, is_station=as_flag
     ),

@@ -55,12 +55,12 @@ class Roadmap(Graph):
         self._pixels = grid.to_pixels(self.positions)
         longest = layout.longest_edges()
         self._longest_edge = float(longest.max(initial=0))
-        self._tolerances = np.maximum(
+        self.snap_tolerances = np.maximum(
             longest if layout.spans is None else layout.spans, self.cell_size
         )
         if options.snap_tolerance is not None:
-            self._tolerances[:] = options.snap_tolerance
-        self._widest_tolerance = float(self._tolerances.max(initial=0))
+            self.snap_tolerances[:] = options.snap_tolerance
+        self._widest_tolerance = float(self.snap_tolerances.max(initial=0))
         self._index = PointIndex(self.positions, self.cell_size)
         self._table = PlaceTable(self.positions)
         self._snapped = SnapMemory()
@@ -94,7 +94,7 @@ class Roadmap(Graph):
         near = self._index.around(*point, self._widest_tolerance + _SAME_PLACE)
         positions = self.positions.take(near, axis=0)
         distances = np.hypot(positions[:, 0] - point[0], positions[:, 1] - point[1])
-        within = distances <= self._tolerances[near] + _SAME_PLACE
+        within = distances <= self.snap_tolerances[near] + _SAME_PLACE
         near, distances = near[within], distances[within]
         order = distances.argsort(kind="stable")[:_MAX_CANDIDATES]
         # Start inside the pixel, so that a point on a wall's face does not touch the wall.

@@ -10,18 +10,26 @@ Figures = list[tuple[str, str]]
 
 def run_figures(figures: Mapping[str, Any]) -> Figures:
     """From `RunLog.figures`."""
-    latency = figures["order_latency"]
+    return [
+        *order_figures(figures),
+        ("collisions", f"{figures['collisions']}"),
+        ("duration", f"{figures['duration']:.0f} s"),
+    ]
+
+
+def order_figures(figures: Mapping[str, Any]) -> Figures:
+    """From `Tally.figures`."""
+    latency, cancelled = figures["order_latency"], figures["orders_cancelled"]
     return [
         ("orders completed", f"{figures['orders_completed']}"),
         ("orders failed", f"{figures['orders_failed']}"),
+        *([("orders cancelled", f"{cancelled}")] if cancelled else []),
         ("picks per hour", f"{figures['picks_per_hour']:.0f}"),
         *[
             (f"latency, {key}", f"{latency[key]:.0f} s")
             for key in ("mean", "p95", "max")
             if latency[key] is not None
         ],
-        ("collisions", f"{figures['collisions']}"),
-        ("duration", f"{figures['duration']:.0f} s"),
     ]
 
 

@@ -108,5 +108,5 @@ def _for_checker(roadmap: Roadmap, floor: NDArray[np.uint8]) -> dict[str, Any]:
         "pixels": deflated(floor),
         "vertices": deflated(roadmap.positions.astype("<f8")),
         "parts": deflated(ranked_parts(roadmap).astype("<i4")),
-        "tolerances": deflated(roadmap._tolerances.astype("<f8")),
+        "tolerances": deflated(roadmap.snap_tolerances.astype("<f8")),
     }

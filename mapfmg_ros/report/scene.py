@@ -68,10 +68,15 @@ class Scene:
     blocked: Sequence[Sequence[float]] = ()
     orders: int = 0
     completions: Sequence[float] = ()
+    failures: Sequence[dict[str, Any]] = ()  # the statuses of failed orders
+    joined: Sequence[float] = ()  # when each robot came
+    floor: str = ""  # differs for another map, so that a live page knows to fetch it
     editor: dict[str, Any] | None = None
 
 
 def run_scene(run: Run) -> Scene:
+    # A refusal is not about the order that has its id.
+    run = replace(run, statuses=[news for news in run.statuses if news["state"] != "refused"])
     radius = run.robot_radius or _DRAWN_RADIUS
     headings = [
         _travel_headings(robot["trace"], _JITTER * radius, False) if yaws is None else yaws
@@ -91,6 +96,8 @@ def run_scene(run: Run) -> Scene:
         parking=run.parking,
         orders=len({news["order"] for news in run.statuses}),
         completions=sorted(news["time"] for news in run.statuses if news["state"] == "done"),
+        failures=[news for news in run.statuses if news["state"] == "failed"],
+        joined=[robot["joined"] for robot in run.robots],
     )
 
 
@@ -144,6 +151,8 @@ def _run_stops(run: Run) -> list[Stop]:
         if holders.get(news["order"]) != news["robot"]:
             holders[news["order"]] = news["robot"]
             taken[news["order"], news["robot"]].append(news["time"])
+        if news["state"] in ("failed", "cancelled"):  # it may be submitted again
+            del holders[news["order"]]
     stops = []
     for visit in run.visits:
         name, order, done = visit["robot"], visit["order"], visit["time"]

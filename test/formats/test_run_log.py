@@ -24,6 +24,7 @@ def test_figures_count_each_completed_order_once():
     assert log.figures() == {
         "orders_completed": 2,
         "orders_failed": 1,
+        "orders_cancelled": 0,
         "picks_completed": 6,
         "picks_per_hour": 360,
         "order_latency": {"mean": 40, "p95": 50, "max": 50},
@@ -83,3 +84,27 @@ def test_a_robot_keeps_its_last_yaw_until_it_gets_another(tmp_path):
     save_run(log, tmp_path / "run.json")
     robots = json.loads((tmp_path / "run.json").read_text())["robots"]
     assert [robot["yaws"] for robot in robots] == [[0.5] * 202, [-1] * 201 + [3]]
+
+
+def test_a_restarted_manager_repeats_ends_in_any_order():
+    log = RunLog(SITE, ["a"])
+    ends = [status("2", "done", 0, 90), status("1", "done", 0, 30), status("3", "cancelled", 0, 9)]
+    assert [log.note_status(each) for each in ends * 2] == [True] * 3 + [False] * 3
+    for news in (status("4", "queued", 5, 5), status("4", "refused", 999, 999)):
+        log.note_status(news)
+    figures = log.figures()
+    assert (figures["orders_completed"], figures["orders_cancelled"]) == (2, 1)
+    assert (log.tally.open, log.tally.ended, figures["duration"]) == (1, 3, 90)
+
+
+def test_robots_that_are_added_stand_where_they_came_until_then(tmp_path):
+    log, comings = RunLog(SITE, ["a"]), {"b": 100, "c": 300}
+    for sample in range(600):
+        for name in (name for name, first in comings.items() if first == sample):
+            log.add_robot(name, (sample, len(log.names)))
+        log.sample(sample * 0.4, [(sample, number) for number in range(len(log.names))])
+    save_run(log, tmp_path / "run.json")
+    robots = json.loads((tmp_path / "run.json").read_text())["robots"]
+    assert [robot.get("joined") for robot in robots] == [None, 39.6, 119.6]
+    for number, first in enumerate([0, *comings.values()]):
+        assert robots[number]["trace"] == [[max(at, first), number] for at in range(600)]

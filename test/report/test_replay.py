@@ -209,3 +209,26 @@ def test_a_run_saved_by_the_first_release_plays(show):
     page.keyboard.press("End")
     done, total = text(page, "#picks").split(" / ")
     assert done == total != "0"
+
+
+def test_failures_are_listed_and_a_refusal_is_no_order(show, run):
+    data = json.loads(run.read_text())
+    news = {"time": 12, "robot": "", "picks": 1, "message": MARKUP}
+    data["statuses"] += [news | {"order": s, "state": s} for s in ("failed", "refused")]
+    run.write_text(json.dumps(data))
+    page = show(run)
+    assert text(page, "#failures .later") == f"failed0:12{MARKUP}"
+    assert text(page, "#figures-title") == "Final figures"
+    assert "Pick served" in text(page, "#legend")
+    page.keyboard.press("End")
+    assert (text(page, "#orders"), page.locator("#failures .later").count()) == ("1 / 2", 0)
+
+
+def test_a_robot_is_not_drawn_before_it_joined(show, run):
+    data = json.loads(run.read_text())
+    data["robots"][1]["joined"] = 6
+    run.write_text(json.dumps(data))
+    page = show(run)
+    for time, is_drawn in (("5", False), ("7", True)):
+        page.fill("#scrub", time)
+        assert (pixels(page) == (0xDC, 0x26, 0x26)).all(axis=2).any() == is_drawn

@@ -1,12 +1,30 @@
-"""The recorder's parameters. All are read once, at the start."""
+"""The parameters of the recorder and the live page. All are read once, at the start."""
 
+from dataclasses import replace
+from typing import Any
+
+from ...formats.locations_file import Locations, read_locations
 from ..common.parameters import POSE_TOPIC, RADIUS, ROADMAP, Setting
 
-RECORDER = {
+_SHOWN = {
     "robot_radius": RADIUS,
     "occupied_threshold": ROADMAP["occupied_threshold"],
-    "pose_topic": POSE_TOPIC,
     "locations_file": Setting("", "The picks, stations and parking spots to show."),
-    "output": Setting("", "The run file to write at the end. Empty only logs the figures."),
-    "orders": Setting(0, "End once this many are done or failed. 0 waits for Ctrl-C.", (0, 10**9)),
+    "encoding": Setting("", "Of locations_file, such as cp1252. Empty guesses."),
 }
+RECORDER = {
+    **_SHOWN,
+    "pose_topic": POSE_TOPIC,
+    "output": Setting("", "The run file to write at the end. Empty only logs the figures."),
+    "orders": Setting(0, "End once this many have ended. 0 waits for Ctrl-C.", (0, 10**9)),
+}
+LIVE_PAGE = {
+    **{name: replace(setting, read_only=True) for name, setting in _SHOWN.items()},
+    "host": Setting("127.0.0.1", "The address to listen on.", read_only=True),
+    "port": Setting(8780, "0 takes a free one, which the log names.", (0, 65535), read_only=True),
+}
+
+
+def shown_places(given: dict[str, Any]) -> Locations:
+    file = given["locations_file"]
+    return read_locations(file) if file else Locations((), (), ())

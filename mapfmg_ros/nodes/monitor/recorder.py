@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from collections import deque
+from contextlib import suppress
 
 from std_msgs.msg import Header, UInt32
 
@@ -12,7 +13,6 @@ from mapfmg_ros import msg
 from ...fleet.orders import Point
 from ...fleet.site import Site
 from ...formats.files import check_writable
-from ...formats.locations_file import Locations, read_locations
 from ...formats.run_file import save_run
 from ...formats.run_log import SAMPLE_PERIOD, RunLog
 from ...maps.options import RoadmapOptions
@@ -25,12 +25,14 @@ from ..common.order_messages import read_status
 from ..common.parameters import declare_fleet
 from ..common.poses import subscribe_to_poses
 from ..common.qos import EVERY_POSE, LATCHED, STATUSES
+from ..common.robot_names import check_name
 from ..common.spinning import every, run_node
-from .parameters import RECORDER
+from .parameters import RECORDER, shown_places
 
 _PERIOD = 0.1
 _LAST_POSES = 3.0  # wall-clock seconds to wait for them, after the last order
 _SILENT = 30.0  # seconds behind the other robots
+_LATE = 5.0  # seconds after the others, at which the traces begin without a robot
 _POSES_KEPT = 10_000  # a robot, while they cannot be sampled yet
 
 
@@ -57,9 +59,10 @@ class RunRecorder(BaseNode):
         names, self._given = declare_fleet(self, RECORDER)
         if self._given["output"]:
             check_writable(self._given["output"])
-        file = self._given["locations_file"]
-        self._places = read_locations(file) if file else Locations((), (), ())
+        self._places = shown_places(self._given)
         self._tracks = {name: _Track() for name in names}
+        self._joining: dict[str, _Track] = {}  # added during the run, and not yet heard
+        self._absent: set[str] = set()  # retired or cleared, so no pose is waited for
         self._log: RunLog | None = None  # None until there is a map
         self._start, self._samples = math.inf, 0
         self._end = self._give_up = math.inf
@@ -95,9 +98,28 @@ class RunRecorder(BaseNode):
         options = RoadmapOptions(occupied_threshold=self._given["occupied_threshold"])
         site = Site(grid, radius, places.picks, places.stations, places.parking, options)
         self._log = RunLog(site, list(self._tracks))
-        # Both are latched, so nothing is lost by subscribing only now.
+        # All are latched, so nothing is lost by subscribing only now.
         self.inputs.listen(msg.OrderStatus, "order_status", self._on_status, STATUSES)
         self.inputs.listen(UInt32, "collisions", self._on_collisions, LATCHED)
+        self.inputs.listen(msg.FleetState, "fleet_state", self._on_fleet, LATCHED)
+
+    def _on_fleet(self, message: msg.FleetState) -> None:
+        self._absent = {
+            robot.name for robot in message.robots if robot.state in (robot.RETIRED, robot.UNHEARD)
+        }
+        for robot in message.robots:
+            if not self._track(robot.name).poses and robot.state == robot.RETIRED:
+                # It may have been switched off before this run began.
+                self._on_pose(robot.name, message.header, (robot.x, robot.y), robot.yaw)
+
+    def _track(self, name: str) -> _Track:
+        if name not in self._tracks and name not in self._joining:
+            self._joining[name] = _Track()
+            with suppress(InvalidInputError):  # a name that no topic can have has no poses
+                check_name(name)
+                topic = self._given["pose_topic"]
+                subscribe_to_poses(self, [name], topic, self._on_pose, EVERY_POSE)
+        return self._tracks.get(name) or self._joining[name]
 
     def _on_collisions(self, message: UInt32) -> None:
         assert self._log
@@ -106,27 +128,46 @@ class RunRecorder(BaseNode):
     def _on_status(self, message: msg.OrderStatus) -> None:
         assert self._log
         status, services = read_status(message)
-        self._log.note_status(status)
+        if not self._log.note_status(status):
+            return
         for served in services:
+            if not self._track(served.robot).poses and served.robot in self._joining:
+                self._on_pose(served.robot, message.header, served.location.at, math.nan)
             self._log.note_served(served)
-        if self._given["orders"] and message.state in (message.DONE, message.FAILED):
-            figures = self._log.figures()
-            if figures["orders_completed"] + figures["orders_failed"] >= self._given["orders"]:
-                self._end, self._give_up = status.changed, time.monotonic() + _LAST_POSES
+        tally, wanted = self._log.tally, self._given["orders"]
+        # A refused order never ends. With none open, there is nothing more to wait for.
+        if wanted and tally.ended + (0 if tally.open else tally.refused) >= wanted:
+            self._end = min(self._end, status.changed)
+            self._give_up = min(self._give_up, time.monotonic() + _LAST_POSES)
 
     def _on_pose(self, name: str, header: Header, at: Point, yaw: float) -> None:
-        poses = self._tracks[name].poses
+        poses = self._track(name).poses
         stamped = seconds(header.stamp) or self.get_clock().now().nanoseconds / 1e9
         if math.isfinite(math.hypot(*at)) and (not poses or stamped > poses[-1][0]):
             poses.append((stamped, at, yaw))
+            if self._log and name in self._joining:
+                self._tracks[name] = self._joining.pop(name)
+                self._log.add_robot(name, at, yaw)
+
+    def _begin_without_the_absent(self, log: RunLog) -> None:
+        """They join if they are heard later."""
+        heard = [track.poses for track in self._tracks.values() if track.poses]
+        if any(poses[-1][0] - poses[0][0] > _LATE for poses in heard):
+            for name in self._absent & self._tracks.keys():
+                if not self._tracks[name].poses:
+                    self._joining[name] = self._tracks.pop(name)
+                    log.leave_out(name)
 
     def _sample(self) -> None:
+        if self._log and not self._samples:
+            self._begin_without_the_absent(self._log)
         tracks = self._tracks.values()
         if self._log is None or not all(track.poses for track in tracks):
             return
         if not self._samples:
             self._start = max(track.poses[0][0] for track in tracks)
-        heard = sorted(track.poses[-1][0] for track in tracks)
+        present = [track for name, track in self._tracks.items() if name not in self._absent]
+        heard = sorted(track.poses[-1][0] for track in present or tracks)
         known = next(last for last in heard if last >= heard[-1] - _SILENT)
         while (instant := self._start + self._samples * SAMPLE_PERIOD) <= known:
             positions = [track.at(instant) for track in tracks]

@@ -121,6 +121,7 @@ class Editor extends Stage {
       ({ value }) => (value ? "" : "Give a number of metres.")));
     const seconds = ({ value }) => (value ? Number(value) : null);
     this.wireField("dwell", (field) => this.change({ dwell: seconds(field) }));
+    this.on(byId("confirm"), "change", ({ target }) => this.change({ confirm: target.checked }));
     for (const key of ["pick_dwell", "station_dwell"]) {
       this.wireField(key, (field) => { locations.remember(); locations.settings[key] = seconds(field); });
     }

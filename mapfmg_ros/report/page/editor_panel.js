@@ -48,6 +48,7 @@ class EditorPanel {
     for (const row of document.querySelectorAll(".named")) row.hidden = place.kind === "parking";
     const fields = { name: place.name, x: place.at[0], y: place.at[1], dwell: place.dwell };
     for (const [id, value] of Object.entries(fields)) this.field(id, value);
+    byId("confirm").checked = Boolean(place.confirm);
     byId("dwell").placeholder = locations.settings[`${place.kind}_dwell`] ?? 0;
     setText("fault", fault ? `This ${KIND_NAMES[place.kind]} ${fault}.` : "");
     byId("mend").hidden = !fault;

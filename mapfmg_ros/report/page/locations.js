@@ -1,4 +1,4 @@
-// A locations file while it is edited, and its text. A place is {kind, name, at, dwell, comments}.
+// A locations file while it is edited, and its text. A place is {kind, name, at, dwell, confirm, comments}.
 
 const SECTIONS = { pick: "picks", station: "stations", parking: "parking" };
 const SETTINGS = ["robot_radius", "pick_dwell", "station_dwell"];
@@ -29,7 +29,7 @@ class Locations {
     const taken = new Set(this.places.map((place) => place.name));
     let number = 1;
     while (taken.has(`${kind}_${number}`)) number++;
-    const place = { kind, name: kind === "parking" ? "" : `${kind}_${number}`, at, dwell: null, comments: null };
+    const place = { kind, name: kind === "parking" ? "" : `${kind}_${number}`, at, dwell: null, confirm: false, comments: null };
     this.places.push(place);
     return place;
   }
@@ -65,10 +65,11 @@ function trimmedName(text) {
   return text.toWellFormed().replace(/^[\s\x1c-\x1f\x85]+|[\s\x1c-\x1f\x85]+$/g, "");
 }
 
-function yamlEntry({ kind, name, at, dwell }) {
+function yamlEntry({ kind, name, at, dwell, confirm }) {
   const point = `[${at.join(", ")}]`;
   if (kind === "parking") return `- ${point}`;
-  const key = yamlText(name), value = dwell === null ? point : `{at: ${point}, dwell: ${dwell}}`;
+  const extras = (dwell === null ? "" : `, dwell: ${dwell}`) + (confirm ? ", confirm: true" : "");
+  const key = yamlText(name), value = extras ? `{at: ${point}${extras}}` : point;
   return key.length > LONGEST_KEY ? `? ${key}\n  : ${value}` : `${key}: ${value}`;
 }
 

@@ -3,6 +3,7 @@
 const TRAIL_SAMPLES = 10;
 const ROUTE_SAMPLES = 600;
 const TICK_SAMPLES = 12; // how long a served stop keeps its tick, in a run
+const PARKING = "#e9edf4", BLOCKED = "#5a6679", STATION = "#ffd98a";
 const CROWD = 60; // robots; in a larger fleet only the followed one's picks are outlined
 
 class Painter extends FloorPainter {
@@ -10,8 +11,7 @@ class Painter extends FloorPainter {
     const { scene, view, pen } = this;
     this.floor(showRoadmap);
     this.places();
-    if (followed >= 0) this.route(followed, time);
-    this.stops(time, followed);
+    this.work(time, followed);
     const robots = scene.names.map((_, robot) => view.toScreen(...positionAt(scene, robot, time)));
     const shown = [...robots.keys()].filter((robot) => view.shows(robots[robot], 8 * this.size));
     if (this.size >= 4) for (const robot of shown) this.trail(robot, time);
@@ -20,11 +20,16 @@ class Painter extends FloorPainter {
     if (followed >= 0) this.halo(followed, robots[followed]);
   }
 
+  work(time, followed) {
+    if (followed >= 0) this.route(followed, time);
+    this.stops(time, followed);
+  }
+
   places() {
     const { scene, view, size } = this;
-    for (const at of scene.parking) this.square(view.toScreen(...at), size, "#e9edf4");
-    for (const at of scene.blocked) this.disc(view.toScreen(...at), size, "#5a6679");
-    for (const { at } of scene.stations) this.square(view.toScreen(...at), 1.25 * size, "#ffd98a");
+    for (const at of scene.parking) this.square(view.toScreen(...at), size, PARKING);
+    for (const at of scene.blocked) this.disc(view.toScreen(...at), size, BLOCKED);
+    for (const { at } of scene.stations) this.square(view.toScreen(...at), 1.25 * size, STATION);
     if (size < 7) return;
     for (const { at, label } of scene.stations) {
       const [x, y] = view.toScreen(...at);

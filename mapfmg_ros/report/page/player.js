@@ -1,46 +1,20 @@
-// The replay's clock, and the robot that the view follows.
-
-const SPEEDS = [0.5, 1, 2, 5, 10, 20, 50, 100];
+// Shows a scene at one time, and follows a robot. A page extends it with `advance(now)`, which sets the time.
 
 class Player extends Stage {
-  constructor(scene) {
+  constructor(scene, PainterKind, panel) {
     super(scene);
-    Object.assign(this, { time: 0, playing: false, followed: -1, panel: new Panel(scene) });
-    this.painter = new Painter(scene, this.view);
-    for (const speed of SPEEDS) byId("speed").add(new Option(`${speed}×`, speed));
-    byId("speed").value = scene.kind === "run" ? 5 : 2;
-    this.on(byId("play"), "click", () => this.play(!this.playing));
-    this.on(byId("scrub"), "input", ({ target }) => this.seek(Number(target.value)));
+    Object.assign(this, { time: 0, followed: -1, panel, painter: new PainterKind(scene, this.view) });
     this.on(byId("follow"), "change", ({ target }) => (target.value < 0 ? this.fit() : this.follow(Number(target.value))));
-  }
-
-  start() {
-    this.play(this.scene.duration > 0 && !matchMedia("(prefers-reduced-motion: reduce)").matches);
-    this.refresh();
+    showLegend(scene);
   }
 
   draw(now) {
     const { scene, view } = this;
-    if (this.playing) {
-      // A hidden tab gets no frames, and must not leap ahead on its return.
-      this.seek(this.time + (Math.min(now - (this.drawn ?? now), 250) / 1000) * byId("speed").value);
-      this.drawn = now;
-      if (this.time === scene.duration) this.play(false);
-      this.refresh();
-    }
-    if (this.followed >= 0) [view.x, view.y] = positionAt(scene, this.followed, this.time);
+    this.advance(now);
+    const centre = this.followed >= 0 ? positionAt(scene, this.followed, this.time) : [NaN];
+    if (centre.every(Number.isFinite)) [view.x, view.y] = centre;
     this.painter.paint(this.time, this.followed, byId("roadmap").checked);
     this.panel.show(this.time, this.followed);
-  }
-
-  play(playing) {
-    if (playing && this.time === this.scene.duration) this.time = 0;
-    Object.assign(this, { playing, drawn: null });
-    setText("play", playing ? "Pause" : "Play");
-  }
-
-  seek(time) {
-    this.time = Math.max(0, Math.min(time, this.scene.duration));
   }
 
   follow(robot) {
@@ -64,14 +38,9 @@ class Player extends Stage {
   }
 
   keys() {
-    const { scene } = this, step = scene.kind === "run" ? 5 : scene.period, count = scene.names.length;
+    const count = this.scene.names.length;
     return {
       ...super.keys(),
-      " ": () => this.play(!this.playing),
-      ArrowLeft: () => this.seek(this.time - step),
-      ArrowRight: () => this.seek(this.time + step),
-      Home: () => this.seek(0),
-      End: () => this.seek(scene.duration),
       Escape: () => this.follow(-1),
       "]": () => this.follow((this.followed + 1) % count),
       "[": () => this.follow((Math.max(this.followed, 0) + count - 1) % count),

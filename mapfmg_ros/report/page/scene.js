@@ -28,8 +28,8 @@ async function unpackAngles({ unit, lengths, steps }) {
   return lengths.map((length) => angles.subarray(end, (end += length)));
 }
 
-async function loadScene() {
-  const scene = JSON.parse(document.getElementById("data").textContent);
+async function loadScene(text = byId("data").textContent) {
+  const scene = JSON.parse(text);
   [scene.traces, scene.roadmap] = await Promise.all([scene.traces, scene.roadmap].map(unpack));
   scene.headings = await unpackAngles(scene.headings);
   if (scene.map) {
@@ -46,10 +46,16 @@ async function loadScene() {
   scene.stopTimes = scene.stops.map((stop) => stop.done);
   const samples = scene.traces.reduce((most, trace) => Math.max(most, trace.length / 2), 1);
   const lastStop = scene.stopTimes.findLast(Number.isFinite) ?? 0;
-  scene.duration = Math.max((samples - 1) * scene.period, lastStop, scene.completions.at(-1) ?? 0);
-  scene.colours = scene.names.map((_, i) => PALETTE[i % PALETTE.length]);
-  scene.tags = tags(scene.names);
+  scene.failures.sort((a, b) => a.time - b.time);
+  scene.failureTimes = scene.failures.map((failure) => failure.time);
+  const lastEnds = [scene.completions, scene.failureTimes].map((times) => times.at(-1) ?? 0);
+  scene.duration = Math.max((samples - 1) * scene.period, lastStop, ...lastEnds);
+  nameRobots(scene, scene.names);
   return scene;
+}
+
+function nameRobots(scene, names) {
+  Object.assign(scene, { names, colours: names.map((_, i) => PALETTE[i % PALETTE.length]), tags: tags(names) });
 }
 
 // What fits on a disc: the number that ends each name, if that tells them apart.
@@ -60,6 +66,7 @@ function tags(names) {
 }
 
 function positionAt(scene, robot, time) {
+  if (time < scene.joined[robot]) return [NaN, NaN]; // nowhere, as with an empty trace
   const trace = scene.traces[robot], last = trace.length / 2 - 1;
   const sample = Math.max(0, Math.min(time / scene.period, last));
   const from = 2 * Math.floor(sample), to = 2 * Math.ceil(sample), part = sample % 1;

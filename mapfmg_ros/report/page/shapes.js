@@ -28,6 +28,12 @@ class Shapes {
     this.stroke(colour, Math.max(size / 2, 1));
   }
 
+  line(points, colour, width) {
+    this.pen.beginPath();
+    for (const at of points) this.pen.lineTo(...at);
+    this.stroke(colour, width);
+  }
+
   dot([x, y], size, colour) {
     this.pen.fillStyle = colour;
     this.pen.fillRect(x - size, y - size, 2 * size, 2 * size);
