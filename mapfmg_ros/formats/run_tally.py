@@ -1,6 +1,6 @@
 """The figures of a stream of order statuses, in which some are repeated."""
 
-import json
+import hashlib
 import math
 import sqlite3
 import weakref
@@ -12,31 +12,31 @@ import numpy as np
 
 from ..fleet.orders import OrderState, OrderStatus
 
+_REMEMBERED = 2_000_000  # statuses, which take about 80 MB of disk
+
 
 class Tally:
     def __init__(self) -> None:
-        self.open = self.ended = self.refused = 0
+        self.open: set[str] = set()
+        self.ended = self.refused = 0
         self.earliest, self.latest = math.inf, -math.inf
         self._ends: Counter[OrderState] = Counter()
         self._picks = 0
         self._latencies: Counter[float] = Counter()  # rounded, so that there are few
-        # Each order's last status. Without a name it is a temporary file, so memory stays flat.
-        self._last = sqlite3.connect("", check_same_thread=False)
-        self._last.execute("CREATE TABLE last (id PRIMARY KEY, state, news) WITHOUT ROWID")
-        weakref.finalize(self, self._last.close)
+        # Without a name the database is a temporary file, so memory stays flat.
+        self._seen = sqlite3.connect("", check_same_thread=False)
+        self._seen.execute("CREATE TABLE seen (digest UNIQUE)")
+        weakref.finalize(self, self._seen.close)
 
     def add(self, status: OrderStatus) -> bool:
         """False for a repeat, such as a restarted manager or an order sent twice brings."""
         if status.state is OrderState.REFUSED:  # it is not about the order that has this id
             self.refused += 1
             return True
-        key, news = json.dumps(status.id), _news(status)
-        last = self._last.execute("SELECT state, news FROM last WHERE id = ?", [key]).fetchone()
-        if last == (status.state.value, news):
+        # A restart repeats an order's last statuses in their turn, so this comes out right.
+        (self.open.discard if status.state.is_end else self.open.add)(status.id)
+        if not self._is_new(status):
             return False
-        self._last.execute("REPLACE INTO last VALUES (?, ?, ?)", [key, status.state.value, news])
-        was_open = last is not None and not OrderState(last[0]).is_end
-        self.open += (not status.state.is_end) - was_open
         self.earliest = min(self.earliest, status.received)
         self.latest = max(self.latest, status.changed)
         if status.state.is_end:
@@ -44,7 +44,7 @@ class Tally:
             self._ends[status.state] += 1
         if status.state is OrderState.DONE:
             self._picks += status.picks
-            self._latencies[round(status.changed - status.received, 1)] += 1
+            self._latencies[round(max(status.changed - status.received, 0.0), 1)] += 1
         return True
 
     def figures(self) -> dict[str, Any]:
@@ -59,13 +59,12 @@ class Tally:
             "order_latency": _summary(self._latencies),
         }
 
-
-def _news(status: OrderStatus) -> str:
-    """What tells two statuses of one order and state apart."""
-    if status.state is OrderState.DONE:  # only an order that did not succeed may come again
-        return ""
-    moments = (float(status.received), float(status.changed))
-    return json.dumps([status.robot, status.picks_done, status.message, moments])
+    def _is_new(self, status: OrderStatus) -> bool:
+        digest = hashlib.blake2b(repr(status).encode(), digest_size=12).digest()
+        added = self._seen.execute("INSERT OR IGNORE INTO seen VALUES (?)", [digest])
+        if added.rowcount and (number := added.lastrowid or 0) > _REMEMBERED:
+            self._seen.execute("DELETE FROM seen WHERE rowid = ?", [number - _REMEMBERED])
+        return added.rowcount > 0
 
 
 def _summary(counts: Counter[float]) -> dict[str, float | None]:

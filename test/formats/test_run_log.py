@@ -88,13 +88,18 @@ def test_a_robot_keeps_its_last_yaw_until_it_gets_another(tmp_path):
 
 def test_a_restarted_manager_repeats_ends_in_any_order():
     log = RunLog(SITE, ["a"])
-    ends = [status("2", "done", 0, 90), status("1", "done", 0, 30), status("3", "cancelled", 0, 9)]
-    assert [log.note_status(each) for each in ends * 2] == [True] * 3 + [False] * 3
+    ends = [
+        status("2", "assigned", 0, 80),
+        status("2", "done", 0, 90),
+        status("1", "done", 0, 30),
+        status("3", "cancelled", 0, 9),
+    ]
+    assert [log.note_status(each) for each in ends * 2] == [True] * 4 + [False] * 4
     for news in (status("4", "queued", 5, 5), status("4", "refused", 999, 999)):
         log.note_status(news)
     figures = log.figures()
     assert (figures["orders_completed"], figures["orders_cancelled"]) == (2, 1)
-    assert (log.tally.open, log.tally.ended, figures["duration"]) == (1, 3, 90)
+    assert (log.tally.open, log.tally.ended, figures["duration"]) == ({"4"}, 3, 90)
 
 
 def test_robots_that_are_added_stand_where_they_came_until_then(tmp_path):
