@@ -74,7 +74,7 @@ class FleetManager:
         """Take over from an earlier manager, which was started with the robots `named`."""
         for name in self.roster.resume(robots, duties, named):
             self._updates.warnings.append(
-                f"{name} is no longer in `robots`, so it is retired. It is an obstacle until cleared"
+                f"{name} is no longer in `robots`, so it is retired, and an obstacle until cleared"
             )
         for robot in robots:
             await_pose(robot)

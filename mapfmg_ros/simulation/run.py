@@ -44,7 +44,9 @@ class Simulation:
             )
         self.site, self.names = site, robot_names(robots)
         self.settings = settings or FleetSettings(arrival_tolerance=options.arrival_tolerance)
-        self.manager = FleetManager(self.names, self.settings, site.parking, pass_through)
+        self.manager = FleetManager(
+            self.names, self.settings, site.parking, pass_through, site.stations
+        )
         self.fleet = DiscFleet(site.parking[:robots], options)
         self.discs = dict(zip(self.names, self.fleet.discs, strict=True))
         self.links = {name: Link[tuple[Point, float]](options, name) for name in self.names}
