@@ -18,7 +18,7 @@ _REMEMBERED = 2_000_000  # statuses, which take about 80 MB of disk
 class Tally:
     def __init__(self) -> None:
         self.open: set[str] = set()
-        self.ended = self.refused = 0
+        self.ended = 0
         self.earliest, self.latest = math.inf, -math.inf
         self._ends: Counter[OrderState] = Counter()
         self._picks = 0
@@ -31,7 +31,6 @@ class Tally:
     def add(self, status: OrderStatus) -> bool:
         """False for a repeat, such as a restarted manager or an order sent twice brings."""
         if status.state is OrderState.REFUSED:  # it is not about the order that has this id
-            self.refused += 1
             return True
         # A restart repeats an order's last statuses in their turn, so this comes out right.
         (self.open.discard if status.state.is_end else self.open.add)(status.id)

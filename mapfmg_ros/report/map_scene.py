@@ -61,7 +61,8 @@ def map_scene(inputs: MapInputs) -> Scene:
         message = "Places and lanes are not checked. Give --map to see the map and the roadmap."
         lines = () if lanes is None else drawn_lines(lanes)
         return replace(scene, radius=radius, roadmap=lines, editor=editor, message=message)
-    options = RoadmapOptions(**dict(inputs.options, robot_radius=radius, route_graph=lanes))
+    settings: dict[str, Any] = inputs.options | {"robot_radius": radius, "route_graph": lanes}
+    options = RoadmapOptions(**settings)
     grid = read_nav2_map(inputs.map)
     keepout = None if inputs.keepout is None else read_nav2_map(inputs.keepout)
     roadmap = build_roadmap(grid, options, keepout)

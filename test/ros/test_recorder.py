@@ -17,7 +17,10 @@ Robot, Status = msg.RobotState, msg.OrderStatus
 
 def test_robots_come_and_go_and_every_kind_of_end_counts(tmp_path):
     namespace, run = unique_namespace(), tmp_path / "run.json"
-    parameters = {"robots": ["first", "gone"], "orders": 4, "output": str(run)}
+    ids = ["1", *(f"o{n}" for n in (Status.CANCELLED, Status.QUEUED, Status.REFUSED))]
+    orders = [{"id": each, "picks": [[1, 1]], "station": [2, 2]} for each in ids]
+    (file := tmp_path / "orders.json").write_text(json.dumps({"orders": orders}))
+    parameters = {"robots": ["first", "gone"], "orders_file": str(file), "output": str(run)}
     with Client(namespace) as client, started("run_recorder", parameters, namespace) as node:
         states = client.node.create_publisher(msg.FleetState, "fleet_state", LATCHED)
         statuses = client.node.create_publisher(Status, "order_status", STATUSES)
@@ -47,10 +50,13 @@ def test_robots_come_and_go_and_every_kind_of_end_counts(tmp_path):
         others = [Status.CANCELLED, Status.QUEUED, Status.REFUSED]
         for status in (done, done, *(Status(id=f"o{n}", state=n) for n in others)):
             statuses.publish(status)
+        statuses.publish(Status(id="of an earlier run", state=Status.DONE))
+        client.pause(1)
+        assert node.poll() is None
         statuses.publish(Status(id=f"o{Status.QUEUED}", state=Status.FAILED))
         client.wait_for(lambda: node.poll() is not None)
     data = json.loads(run.read_text())
-    assert [data[f"orders_{end}"] for end in ("completed", "failed", "cancelled")] == [1, 1, 1]
+    assert [data[f"orders_{end}"] for end in ("completed", "failed", "cancelled")] == [2, 1, 1]
     first, added = data["robots"]
     assert (first["name"], added["name"], len(data["visits"])) == ("first", "added", 1)
     assert added["joined"] > 0

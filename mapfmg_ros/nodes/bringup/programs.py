@@ -90,8 +90,7 @@ def fleet_programs(options: FleetOptions) -> Programs:
     if options.live_page:
         programs["live_page"] = _live_page(options) | shown
     if options.output or options.exit_when_done:
-        ending = {"output": options.output, "orders": orders if options.exit_when_done else 0}
-        programs["run_recorder"] = fleet | ending | shown
+        programs["run_recorder"] = fleet | _ending(options, orders) | shown
     for name in ("planner", "fleet_manager"):
         programs[name]["use_sim_time"] = options.use_sim_time
     return programs
@@ -144,6 +143,15 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
 def _given(options: LaunchOptions, *names: str) -> dict[str, Any]:
     """An empty argument leaves its parameter to params_file."""
     return {name: getattr(options, name) for name in names if getattr(options, name)}
+
+
+def _ending(options: FleetOptions, orders: int) -> dict[str, Any]:
+    ending: dict[str, Any] = {"output": options.output, "orders": 0}
+    if not options.exit_when_done:
+        return ending
+    if options.state_file:  # it brings the ends of earlier orders too, so a count would not do
+        return ending | {"orders_file": options.orders} | _given(options, "columns")
+    return ending | {"orders": orders}
 
 
 def _live_page(options: FleetOptions) -> dict[str, Any]:

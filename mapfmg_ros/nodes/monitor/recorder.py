@@ -10,11 +10,12 @@ from std_msgs.msg import Header, UInt32
 
 from mapfmg_ros import msg
 
-from ...fleet.orders import Point
+from ...fleet.orders import OrderStatus, Point
 from ...fleet.site import Site
 from ...formats.files import check_writable
 from ...formats.run_file import save_run
 from ...formats.run_log import SAMPLE_PERIOD, RunLog
+from ...formats.run_tally import Tally
 from ...maps.options import RoadmapOptions
 from ...model.errors import InvalidInputError
 from ...model.text import listing
@@ -27,7 +28,7 @@ from ..common.poses import subscribe_to_poses
 from ..common.qos import EVERY_POSE, LATCHED, STATUSES
 from ..common.robot_names import check_name
 from ..common.spinning import every, run_node
-from .parameters import RECORDER, shown_places
+from .parameters import RECORDER, awaited_orders, shown_places
 
 _PERIOD = 0.1
 _LAST_POSES = 3.0  # wall-clock seconds to wait for them, after the last order
@@ -60,6 +61,7 @@ class RunRecorder(BaseNode):
         if self._given["output"]:
             check_writable(self._given["output"])
         self._places = shown_places(self._given)
+        self._awaited = awaited_orders(self._given)
         self._tracks = {name: _Track() for name in names}
         self._joining: dict[str, _Track] = {}  # added during the run, and not yet heard
         self._absent: set[str] = set()  # retired or cleared, so no pose is waited for
@@ -134,11 +136,14 @@ class RunRecorder(BaseNode):
             if not self._track(served.robot).poses and served.robot in self._joining:
                 self._on_pose(served.robot, message.header, served.location.at, math.nan)
             self._log.note_served(served)
-        tally, wanted = self._log.tally, self._given["orders"]
-        # A refused order never ends. With none open, there is nothing more to wait for.
-        if wanted and tally.ended + (0 if tally.open else tally.refused) >= wanted:
-            self._end = min(self._end, status.changed)
-            self._give_up = min(self._give_up, time.monotonic() + _LAST_POSES)
+        if self._is_last(self._log.tally, status):
+            self._end, self._give_up = status.changed, time.monotonic() + _LAST_POSES
+
+    def _is_last(self, tally: Tally, status: OrderStatus) -> bool:
+        if status.id in self._awaited and status.id not in tally.open:  # ended or refused
+            self._awaited.remove(status.id)
+            return not self._awaited
+        return status.state.is_end and 0 < self._given["orders"] <= tally.ended
 
     def _on_pose(self, name: str, header: Header, at: Point, yaw: float) -> None:
         poses = self._track(name).poses
