@@ -9,6 +9,7 @@ from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import QoSCompatibility, QoSProfile, qos_check_compatible
+from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
 from .qos import NEWEST_POSE
@@ -67,10 +68,10 @@ class Inputs:
 
     def listen(
         self, kind: type, topic: str, callback: Callable[[Any], None], qos: QoSProfile
-    ) -> None:
+    ) -> Subscription:
         """Subscribe to a topic whose publishers come and go, and watch it for good."""
-        subscribe(self._node, kind, topic, callback, qos)
         self.watch_topic(kind, topic, qos)
+        return subscribe(self._node, kind, topic, callback, qos)
 
     def watch_topic(
         self,

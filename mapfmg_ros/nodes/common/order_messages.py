@@ -1,5 +1,8 @@
 """Orders and their statuses, to and from messages."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 from std_msgs.msg import Header
 
 from mapfmg_ros import msg
@@ -8,27 +11,69 @@ from ...fleet.orders import Location, Order, OrderState, OrderStatus
 from ...fleet.updates import Served, Updates
 from .messages import seconds, stamp
 
+Lookup = Callable[[str], Location]  # a place by its name; it raises InvalidInputError on a miss
+
 _STATES = {getattr(msg.OrderStatus, state.name): state for state in OrderState}
+_LEFT_EMPTY = msg.Location()
 
 
-def read_order(message: msg.Order) -> Order:
-    return Order(message.id, tuple(map(_location, message.picks)), _location(message.station))
+def read_order(message: msg.Order, pick_named: Lookup, station_named: Lookup) -> Order:
+    picks = tuple(read_place(pick, pick_named) for pick in message.picks)
+    # To a client that knows nothing of names, an empty station is the one at 0, 0.
+    has_names = any(pick.name for pick in message.picks)
+    is_open = message.any_station or (has_names and message.station == _LEFT_EMPTY)
+    station = None if is_open else read_place(message.station, station_named)
+    return Order(message.id, picks, station, message.priority)
+
+
+def read_place(message: msg.Location, named: Lookup) -> Location:
+    """What is given beside a name wins over the locations file."""
+    if not message.name:
+        return read_location(message)
+    place = named(message.name)
+    return replace(
+        place,
+        dwell=message.dwell or place.dwell,
+        label=message.label or place.label,
+        confirm=message.confirm or place.confirm,
+    )
+
+
+def read_location(message: msg.Location) -> Location:
+    return Location((message.x, message.y), message.dwell, message.label, message.confirm)
+
+
+def location_message(place: Location) -> msg.Location:
+    x, y = map(float, place.at)
+    return msg.Location(
+        x=x, y=y, dwell=float(place.dwell), label=place.label, confirm=place.confirm
+    )
 
 
 def status_messages(updates: Updates, frame: str) -> list[msg.OrderStatus]:
-    """Each service goes with the status that it caused: the next in which its order advanced."""
-    messages, due = [], list(updates.served)
+    """Each service goes with the status that it caused, and not with a repeat of that."""
+    messages, due = [], {id(served.status): served for served in updates.served}
     for status in updates.statuses:
-        message = _status_message(status, frame)
-        if due and _caused(due[0], status):
-            served = due.pop(0)
-            (x, y), place = served.location.at, served.location
-            message.served = [
-                msg.Location(x=float(x), y=float(y), dwell=float(place.dwell), label=place.label)
-            ]
+        messages.append(message := status_message(status, frame))
+        if served := due.pop(id(status), None):
+            message.served = [location_message(served.location)]
             message.served_is_station = served.is_station
-        messages.append(message)
     return messages
+
+
+def status_message(status: OrderStatus, frame: str) -> msg.OrderStatus:
+    return msg.OrderStatus(
+        header=Header(stamp=stamp(status.changed), frame_id=frame),
+        id=status.id,
+        state=getattr(msg.OrderStatus, status.state.name),
+        robot=status.robot,
+        picks_done=status.picks_done,
+        picks=status.picks,
+        message=status.message,
+        received=stamp(status.received),
+        priority=status.priority,
+        awaiting=[location_message(status.awaiting)] if status.awaiting else [],
+    )
 
 
 def read_status(message: msg.OrderStatus) -> tuple[OrderStatus, list[Served]]:
@@ -42,30 +87,10 @@ def read_status(message: msg.OrderStatus) -> tuple[OrderStatus, list[Served]]:
         message.message,
         seconds(message.received),
         changed,
+        message.priority,
+        read_location(message.awaiting[0]) if message.awaiting else None,
     )
     return status, [
-        Served(changed, message.robot, message.id, _location(place), message.served_is_station)
+        Served(changed, message.robot, message.id, read_location(place), message.served_is_station)
         for place in message.served
     ]
-
-
-def _caused(served: Served, status: OrderStatus) -> bool:
-    same = (served.order, served.robot, served.time) == (status.id, status.robot, status.changed)
-    return same and served.is_station == (status.state is OrderState.DONE)
-
-
-def _status_message(status: OrderStatus, frame: str) -> msg.OrderStatus:
-    return msg.OrderStatus(
-        header=Header(stamp=stamp(status.changed), frame_id=frame),
-        id=status.id,
-        state=getattr(msg.OrderStatus, status.state.name),
-        robot=status.robot,
-        picks_done=status.picks_done,
-        picks=status.picks,
-        message=status.message,
-        received=stamp(status.received),
-    )
-
-
-def _location(message: msg.Location) -> Location:
-    return Location((message.x, message.y), message.dwell, message.label)

@@ -15,8 +15,11 @@ MANAGER = {
     "robot_radius": Setting(0.0, "Metres. 0 takes the planner's.", (0.0, 100.0)),
     **ROADMAP,
     "pose_topic": POSE_TOPIC,
-    "orders_file": Setting("", "Orders to begin with, as CSV or YAML."),
-    "locations_file": Setting("", "Parking spots, and the names that orders_file may use."),
+    "orders_file": Setting("", "Orders to begin with, as CSV, .xlsx or YAML."),
+    "locations_file": Setting("", "Parking spots, and the names that orders may use."),
+    "columns": Setting("", "Other headers in orders_file, such as order=Job,pick=Slot."),
+    "encoding": Setting("", "Of orders_file and locations_file, if they are CSV. Empty guesses."),
+    "state_file": Setting("", "An SQLite file from which the manager goes on after a restart."),
     "release_steps": Setting(
         _FLEET.release_steps, "The most cells released to a robot at once.", (1, 1000)
     ),

@@ -37,6 +37,7 @@ from .parameters import SIMULATOR
 STEP = 0.1  # simulated seconds
 _STEPS_A_MESSAGE = 2
 _MOST_LEAD = 1.0  # simulated seconds ahead of the manager
+_ROLL_CALL = 1.0  # wall-clock seconds between two looks at which robots the manager has
 _REPEAT = 0.1  # wall-clock seconds between markers, and between poses while the clock waits
 
 
@@ -85,7 +86,7 @@ class FleetSimulator(BaseNode):
         # Until its first path has come, a robot might not be connected to the manager yet.
         self._pathless = set(names) if given["wait_for_manager"] else set()
         self._may_reach = 0.0 if given["wait_for_manager"] else math.inf
-        self._manager_heard = -math.inf  # on the wall clock
+        self._manager_heard = self._next_roll_call = -math.inf  # on the wall clock
         self._walls = RoadmapOptions(
             allow_unknown=True, occupied_threshold=given["occupied_threshold"]
         )
@@ -150,7 +151,16 @@ class FleetSimulator(BaseNode):
 
     def _on_manager_clock(self, message: Clock) -> None:
         self._may_reach = seconds(message.clock) + _MOST_LEAD
-        self._manager_heard = time.monotonic()
+        self._manager_heard = now = time.monotonic()
+        if now > self._next_roll_call:
+            self._next_roll_call = now + _ROLL_CALL
+            # A robot that is yet to be added to the fleet gets no path, and stands meanwhile.
+            resolve = self.resolve_topic_name
+            self._pathless = {
+                name
+                for name in self._pathless
+                if self.count_publishers(resolve(f"{name}/released_path"))
+            }
 
     def _hold(self, duration: float, message: String) -> None:
         if disc := self._discs.get(message.data):

@@ -1,0 +1,84 @@
+"""Each robot's topics: its poses and acknowledgements in, and its released paths out."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from nav_msgs.msg import Path
+from rclpy.publisher import Publisher
+from std_msgs.msg import Header
+
+from ...fleet.manager import FleetManager
+from ...fleet.orders import Point
+from ...fleet.path_delivery import ReleasedPath
+from ...model.text import listing
+from ..common.base_node import BaseNode
+from ..common.diagnostics import Fault
+from ..common.grids import same_frame
+from ..common.messages import exact_stamp, nanoseconds, path_message, seconds
+from ..common.poses import subscribe_to_poses
+from ..common.qos import ACKNOWLEDGEMENTS, LATCHED, NEWEST_POSE
+from ..common.topics import publisher
+from .roadmap_feed import RoadmapFeed
+
+_OLDEST_POSE = 60.0  # seconds; an older stamp must come from another clock
+_FARTHEST = 1e9  # metres
+
+
+class RobotTopics:
+    """`now` gives 0 for as long as the manager cannot take poses."""
+
+    def __init__(
+        self,
+        node: BaseNode,
+        manager: FleetManager,
+        feed: RoadmapFeed,
+        pose_topic: str,
+        now: Callable[[], float],
+    ) -> None:
+        self._bad_poses: dict[str, str] = {}  # why each of these robots' poses are ignored
+        self._node, self._manager, self._feed = node, manager, feed
+        self._pose_topic, self._now = pose_topic, now
+        self._paths: dict[str, Publisher] = {}
+        self.connect()
+
+    def connect(self) -> None:
+        """Give topics to the members of the fleet that have none yet."""
+        names = [name for name in self._manager.roster.duties if name not in self._paths]
+        if not names:
+            return
+        for name in names:
+            self._paths[name] = publisher(self._node, Path, f"{name}/released_path", LATCHED)
+        subscribe_to_poses(self._node, names, self._pose_topic, self._on_pose, NEWEST_POSE)
+        echoes = {f"{n}/accepted_path": partial(self._on_acknowledgement, n) for n in names}
+        self._node.inputs.subscribe(Header, echoes, ACKNOWLEDGEMENTS)
+
+    def publish(self, paths: Mapping[str, ReleasedPath], frame: str) -> None:
+        for name, path in paths.items():
+            header = Header(stamp=exact_stamp(path.stamp), frame_id=frame)
+            self._paths[name].publish(path_message(path.points, header))
+
+    def faults(self) -> list[Fault]:
+        roster, faults = self._manager.roster, []
+        expected = (name for name, duty in roster.duties.items() if not duty.is_retired)
+        if unseen := [n for n in expected if n not in roster.robots or n in roster.unheard]:
+            faults.append((DiagnosticStatus.WARN, f"no pose yet from {listing(unseen)}"))
+        for why in sorted(set(self._bad_poses.values())):
+            names = listing([name for name, cause in self._bad_poses.items() if cause == why])
+            faults.append((DiagnosticStatus.ERROR, f"the poses of {names} are ignored: they {why}"))
+        return faults
+
+    def _on_pose(self, name: str, header: Header, at: Point, yaw: float) -> None:
+        if not same_frame(header.frame_id, self._feed.frame):
+            self._bad_poses[name] = f"are in frame {header.frame_id!r}, not {self._feed.frame!r}"
+        elif not math.hypot(*at) < _FARTHEST:
+            self._bad_poses[name] = "are not finite"
+        elif now := self._now():
+            self._bad_poses.pop(name, None)
+            taken = seconds(header.stamp)
+            on_our_clock = taken > 0 and now - taken < _OLDEST_POSE
+            self._manager.observe(name, at, now, taken if on_our_clock else now, yaw)
+
+    def _on_acknowledgement(self, name: str, header: Header) -> None:
+        self._manager.acknowledge(name, nanoseconds(header.stamp), self._now())
