@@ -1,17 +1,14 @@
 """The proofs that there is no plan which need no search."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
 from .._kernels import FOREVER, UNREACHABLE, Field, Tour
 from ..model.diagnosis import bad_places
 from ..model.errors import FailureError
-from ..model.failure import Failure, FailureCode, goal_title
-from ..model.instance import Instance, Job, Stop, have_ends_apart
-from ..model.limits import MAX_FAILURES
+from ..model.failure import Failure, FailureCode
+from ..model.instance import Instance, Job, have_ends_apart
 
 
 class InfeasibleError(FailureError):
@@ -25,36 +22,14 @@ def check_reachable(instance: Instance, fields: Mapping[int, Field]) -> None:
             raise InfeasibleError(*bad_places(instance.graph, instance.tasks))
 
 
-def check_orders(instance: Instance, fields: Mapping[int, Field], tours: Sequence[Tour]) -> None:
+def check_orders(instance: Instance, tours: Sequence[Tour]) -> None:
     """One-way edges may leave every place in reach, and yet no order to take them in."""
-    failures = [
-        _no_order(instance, fields, job)
-        for job, tour in zip(instance.jobs, tours, strict=True)
-        if tour.bound == FOREVER
-    ]
-    if failures:
-        raise InfeasibleError(*failures[:MAX_FAILURES])
-
-
-def _no_order(instance: Instance, fields: Mapping[int, Field], job: Job) -> Failure:
-    def apart(first: int, second: int) -> bool:
-        return fields[second].steps_from(first) == UNREACHABLE
-
-    def after(stop: Stop) -> str:
-        goal = job.goals[stop.goals[0]]
-        title = goal_title(stop.goals[0], goal.label, goal.at)
-        return f"one-way edges leave no way there from {title}"
-
-    failure = Failure(FailureCode.UNREACHABLE, robot=job.name)
-    for one, other in combinations(job.stops, 2):
-        ordered = one.stage < other.stage
-        if apart(one.vertex, other.vertex) and (ordered or apart(other.vertex, one.vertex)):
-            goal = job.goals[index := other.goals[0]]
-            failure = replace(failure, role="goal", goal=index, label=goal.label, place=goal.at)
-            return replace(failure, detail=after(one) + ("" if ordered else ", or back"))
-    trap = next(stop for stop in job.stops if apart(stop.vertex, job.ends[0]))
-    place = instance.graph.places(np.array(job.ends[:1]))[0]
-    return replace(failure, role="finish", place=place, detail=after(trap))
+    for job, tour in zip(instance.jobs, tours, strict=True):
+        if tour.bound == FOREVER:
+            # The diagnosis takes a finish's nearest vertex, which another robot may have got.
+            detail = "one-way edges leave no way there from its goals"
+            vague = Failure(FailureCode.UNREACHABLE, robot=job.name, role="finish", detail=detail)
+            raise InfeasibleError(*bad_places(instance.graph, instance.tasks) or [vague])
 
 
 def check_distinct_finishes(instance: Instance) -> None:

@@ -39,7 +39,7 @@ class Search:
             self.builder = TurningTourBuilder(instance, budget, self._turnless)
         self.state_graph, self.fields = self.builder.moves.state_graph, self.builder.fields
         self.tours = self._build(self.builder, jobs)
-        check_orders(instance, self.fields, self.tours)
+        check_orders(instance, self.tours)
         self.lower_bound = sum(tour.bound for tour in self.tours)
         tidied = any(not job.ends for job in jobs)
         self._writing = (

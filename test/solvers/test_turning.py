@@ -152,7 +152,7 @@ def test_places_that_one_way_edges_put_in_no_order_are_named(solver, goals, fini
     plan = solve(Problem.from_networkx(fork, [Task("a", 0, goals, finish=finish)]), solver)
     assert plan.status is Status.INFEASIBLE
     assert (plan.failures[0].code, plan.failures[0].role) == (FailureCode.UNREACHABLE, role)
-    assert "no way there from goal 0" in plan.message
+    assert "no way there through goal 0" in plan.message
 
 
 @pytest.mark.parametrize("finish", FINISHES[:2])
