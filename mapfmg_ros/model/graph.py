@@ -286,6 +286,8 @@ def _is_large(labels: Labels) -> NDArray[np.bool_]:
 def is_number(value: object) -> bool:
     """Whether this is a finite real number. True and False are not."""
     try:
+        if type(value) is int or type(value) is float:  # the test below is slow
+            return math.isfinite(value)
         return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     except OverflowError:
         return False

@@ -9,7 +9,7 @@ from .graph import Angles, Vertices
 from .instance import Instance, Job
 from .plan import RobotPlan
 from .text import show
-from .turning import FREE_BEND, dwelling, turn_steps, wrapped
+from .turning import FREE_BEND, dwelling, turn_size, turn_steps, wrapped
 
 _SLACK = math.radians(1)  # turns are taken to the nearest degree
 
@@ -38,14 +38,14 @@ class _Drive:
         if not len(self.moves):
             return
         first = self.driven[0] if self.job.heading is None else self.job.heading
-        angles = wrapped(np.diff(self.driven, prepend=first))
+        angles = turn_size(_changes(self.driven, first))
         needed = turn_steps(angles, self.quarter_turn)
         spare = np.cumsum(~dwelling(self.job, self.robot.visits, len(self.robot.path)))
         had = spare[self.moves - 1] - spare[np.append(0, self.moves[:-1])]
         for move in np.flatnonzero(had < needed):
             yield (
                 f"robot {self.job.name!r} leaves {self._where(self.moves[move] - 1)} too soon: "
-                f"to turn by {_degrees(abs(angles[move]))} it must stand for {needed[move]} "
+                f"to turn by {_degrees(angles[move])} it must stand for {needed[move]} "
                 f"step{'s' * int(needed[move] > 1)} besides any dwell, not {had[move]}"
             )
 
@@ -60,14 +60,14 @@ class _Drive:
                 f"{name} begins facing {_degrees(headings[0])}, "
                 f"but its heading is {_degrees(self.job.heading)}"
             )
-        for move in np.flatnonzero(np.abs(wrapped(headings[self.moves] - self.driven)) > _SLACK):
+        for move in np.flatnonzero(turn_size(headings[self.moves] - self.driven) > _SLACK):
             step = self.moves[move]
             yield (
                 f"{name} does not drive forwards into {self._where(step)}: it faces "
                 f"{_degrees(headings[step])} and drives towards {_degrees(self.driven[move])}"
             )
         if self.quarter_turn:
-            yield from self._fast_turns(np.abs(wrapped(np.diff(headings, prepend=headings[0]))))
+            yield from self._fast_turns(turn_size(_changes(headings, headings[0])))
 
     def _fast_turns(self, turned: Angles) -> Iterator[str]:
         dwells = dwelling(self.job, self.robot.visits, len(turned))
@@ -83,6 +83,10 @@ class _Drive:
 
     def _where(self, step: int | np.integer) -> str:
         return f"{show(self.robot.path[int(step)])} at step {step}"
+
+
+def _changes(headings: Angles, first: float) -> Angles:
+    return np.asarray(headings - np.concatenate([[first], headings[:-1]]))
 
 
 def _as_angles(headings: object) -> Angles:

@@ -24,12 +24,20 @@ def wrapped(angle: ArrayLike) -> Angles:
     return np.asarray(math.pi - (math.pi - np.asarray(angle, dtype=np.float64)) % math.tau)
 
 
+def turn_size(angle: ArrayLike) -> Angles:
+    """How far it is to turn the shorter way, for any difference of two headings."""
+    size = np.array(np.abs(angle), dtype=np.float64)
+    if (far := size > math.pi).any():  # wrapping is slow, and most angles need none
+        size[far] = np.abs(wrapped(size[far]))
+    return size
+
+
 def turn_steps(angle: ArrayLike, quarter_turn: float) -> NDArray[np.int64]:
     """The steps that it takes to turn the shorter way, for any difference of two headings.
 
     The angle is taken to the nearest degree, so that a heading of 1.57 counts as north.
     """
-    degrees = np.rint(np.degrees(np.abs(wrapped(np.abs(angle)))))
+    degrees = np.rint(np.degrees(turn_size(angle)))
     # The margin keeps 0.3 s at 0.1 s a step, or a float32's last bit, from adding a step.
     steps = np.ceil(degrees / 90 * quarter_turn * (1 - 1e-7))
     return np.where(degrees > round(math.degrees(FREE_BEND)), steps, 0).astype(np.int64)
@@ -60,13 +68,18 @@ def path_headings(
     driven = instance.graph.headings(path[moves], path[moves + 1])
     first = job.heading if job.heading is not None else driven[0] if len(driven) else 0.0
     arrivals = np.concatenate([[first], driven])
-    stay = np.concatenate([[0], np.cumsum(moved)])
+    stay = np.zeros(len(path), dtype=np.intp)
+    np.cumsum(moved, out=stay[1:])
     headings = arrivals[stay]
     if instance.quarter_turn:
-        angles = np.append(np.diff(arrivals), 0.0)
-        needed = turn_steps(angles, instance.quarter_turn)[stay]
-        idle = np.cumsum(np.concatenate([[False], ~moved]) & ~dwelling(job, visits, len(path)))
-        turned = np.minimum(idle - idle[np.concatenate([[0], moves + 1])][stay], needed)
-        headings = wrapped(headings + wrapped(angles)[stay] * turned / np.maximum(needed, 1))
+        headings[0] = wrapped(first)
+        standing = np.concatenate([[False], ~moved])
+        idle = np.cumsum(standing & ~dwelling(job, visits, len(path)))
+        steps = np.flatnonzero(standing & (stay < len(moves)))
+        stays, came = stay[steps], np.concatenate([[0], moves + 1])
+        angles = arrivals[stays + 1] - arrivals[stays]
+        needed = turn_steps(angles, instance.quarter_turn)
+        share = np.minimum(idle[steps] - idle[came[stays]], needed) / np.maximum(needed, 1)
+        headings[steps] = wrapped(headings[steps] + wrapped(angles) * share)
     rounded: list[float] = (headings.round(_DECIMALS) + 0.0).tolist()  # no -0.0
     return rounded

@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from itertools import takewhile
 
+import numpy as np
+
 from .._kernels import Avoid, Route, Router, Traffic
+from ..model.graph import Graph
 from ..model.plan import RobotPlan, Visit
+from ..model.task import Place
 from ..model.turning import path_headings
 from .search import Search
 
@@ -13,7 +17,21 @@ _MOST_TIDYING_NODES = 2000
 
 def robot_plans(search: Search) -> list[RobotPlan]:
     routes = [search.route_along(robot, route.path) for robot, route in enumerate(search.routes)]
-    return [_robot_plan(search, i, route) for i, route in enumerate(_tidy(search, routes))]
+    tidied = _tidy(search, routes)
+    paths = _places(search.instance.graph, tidied)
+    return [_robot_plan(search, i, route, paths[i]) for i, route in enumerate(tidied)]
+
+
+def _places(graph: Graph, routes: Sequence[Route]) -> list[list[Place]]:
+    """The paths share one object for each place, since a large plan passes it many times."""
+    is_passed = np.zeros(graph.size, dtype=bool)
+    for route in routes:
+        is_passed[route.path] = True
+    passed = np.flatnonzero(is_passed).astype(np.int32)
+    places = np.fromiter(graph.places(passed), object, len(passed))
+    number = np.empty(graph.size, dtype=np.intp)
+    number[passed] = np.arange(len(passed))
+    return [places[number[route.path]].tolist() for route in routes]
 
 
 def _tidy(search: Search, routes: list[Route]) -> Sequence[Route]:
@@ -41,9 +59,8 @@ def _tidy(search: Search, routes: list[Route]) -> Sequence[Route]:
     return routes
 
 
-def _robot_plan(search: Search, robot: int, route: Route) -> RobotPlan:
+def _robot_plan(search: Search, robot: int, route: Route, path: list[Place]) -> RobotPlan:
     job, vertices = search.instance.jobs[robot], route.path
-    path = search.instance.graph.places(vertices)
     served = zip(job.stops, search.tours[robot].service_steps(vertices), strict=True)
     visits = [
         Visit(goal, step, path[step], job.goals[goal].label)
