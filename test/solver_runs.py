@@ -5,6 +5,7 @@ from itertools import islice
 
 from mapfmg_ros.solvers.anytime import anytime
 from mapfmg_ros.solvers.budget import Budget
+from mapfmg_ros.solvers.hcbs.groups import Groups
 from mapfmg_ros.solvers.hcbs.techniques import ALL
 from mapfmg_ros.solvers.hcbs.tree import ConflictTree
 from mapfmg_ros.solvers.search import SolverOptions
@@ -26,6 +27,13 @@ TECHNIQUES = [ALL, *(replace(ALL, **{name: False}) for name in vars(ALL))]
 def by_tree(problem, techniques=ALL, turns=600):
     def solver(search):
         return islice(ConflictTree(search, techniques).run(), turns)
+
+    return solve_with(solver, problem, Budget(600, 2000, None), SolverOptions())
+
+
+def by_groups(problem, turns=3000):
+    def solver(search):
+        return islice(Groups(search, ConflictTree(search, ALL)).run(), turns)
 
     return solve_with(solver, problem, Budget(600, 2000, None), SolverOptions())
 

@@ -2,13 +2,13 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Generator, Iterator
-from dataclasses import dataclass
-from itertools import count
+from collections.abc import Generator, Iterator, Sequence
+from itertools import count, islice
 
 from ..._kernels import FOREVER, Cover, Route
 from ..joint import exhausted
 from ..search import Search
+from .nodes import Group, Node, Robots
 from .splits import Conflict, Split, Splitter
 from .subproblems import Subproblem, SubproblemCache
 from .techniques import Techniques
@@ -16,26 +16,6 @@ from .techniques import Techniques
 _HOPELESS = FOREVER // 2  # a delay that can only come of a subproblem without a route
 _BLAME_FOR_A_SPLIT = 0.3  # against 1 for raising the bound
 _BLAME_HALF_LIFE = 250  # nodes
-
-Robots = tuple[int, int]
-# One robot is at least so much later, or the other robot at least so much.
-Dependency = tuple[int, int, int, int]
-
-
-@dataclass(slots=True)
-class Node:
-    """A node shares its parent's lists until its own subproblem, `pending`, is routed."""
-
-    subproblems: list[Subproblem]
-    routes: list[Route]
-    conflicts: list[Conflict]
-    cost: int
-    cause: Robots | None = None
-    pending: Subproblem | None = None
-
-    @property
-    def pairs(self) -> set[Robots]:
-        return {conflict[:2] for conflict in self.conflicts}
 
 
 class ConflictTree:
@@ -45,33 +25,88 @@ class ConflictTree:
         self._subproblems = SubproblemCache(search)
         self._splitter = Splitter(self._subproblems, search.instance.following, techniques)
         self._frontier: list[tuple[int, int, int, Node]] = []
-        self._order = count()
+        self._order, self._turns = count(), count(1)
+        self._free = [self._subproblems.free(robot) for robot in range(len(search.tours))]
         # Splits on pairs that do not matter multiply the work on those that do, so they go last.
         self._blame: dict[Robots, float] = defaultdict(float)
 
     def run(self) -> Iterator[None]:
-        root = yield from self._root()
-        self._push(root, root.cost)
-        for turn in count(1):
-            if not self._frontier:
-                raise exhausted(self._search)
-            if turn % _BLAME_HALF_LIFE == 0:
-                self._blame.update({robots: was / 2 for robots, was in self._blame.items()})
-            bound, _, _, node = heapq.heappop(self._frontier)
+        root = yield from self.root()
+        best = yield from self.solve(root, frozenset(range(len(root.routes))))
+        self._search.offer(best.routes)
+
+    def solve(
+        self, fleet: Node, group: Group, parts: Sequence[Group] = ()
+    ) -> Generator[None, None, Node]:
+        """The cheapest routes on which the group's robots miss each other.
+
+        The other robots keep their routes. Together these must cost no more than in any plan, and
+        so must those of each of the group's `parts`.
+        """
+        node = self._narrowed(fleet, group)
+        for robot in sorted(group):
+            if node.subproblems[robot] is not self._free[robot]:
+                self._traffic.place_all(node.routes)
+                freed = self._with(node, self._free[robot])
+                assert freed is not None
+                node = freed
+                yield
+        self._blame.clear()
+        optima = {part: fleet.cost_of(part) for part in parts if len(part) > 1}
+        for bound, found in self._explore(node, group, optima):
             self._search.prove(bound)
             yield
-            if node.pending:
-                self._route_pending(node, node.pending, bound)
-            elif node.conflicts:
-                self._expand(node, bound)
-            else:
-                self._search.offer(node.routes)
-                return
+            if found:
+                return found.rejoining(fleet, group)
+        raise exhausted(self._search)
 
-    def _root(self) -> Generator[None, None, Node]:
+    def repair(self, fleet: Node, group: Group, nodes: int) -> Generator[None, None, Node | None]:
+        """The same at no extra cost, if a short search from the present routes finds that."""
+        for bound, found in islice(self._explore(self._narrowed(fleet, group), group, {}), nodes):
+            if bound > fleet.cost:
+                break
+            yield
+            if found:
+                return found.rejoining(fleet, group)
+        return None
+
+    def _narrowed(self, fleet: Node, group: Group) -> Node:
+        """With the group's conflicts only, and no constraints on robots that are not late."""
+        subproblems = [
+            free if free.cost == now.cost else now
+            for free, now in zip(self._free, fleet.subproblems, strict=True)
+        ]
+        conflicts = [c for c in fleet.conflicts if c.robot in group or c.other in group]
+        return Node(subproblems, fleet.routes, conflicts, fleet.cost)
+
+    def _explore(
+        self, root: Node, group: Group, optima: dict[Group, int]
+    ) -> Iterator[tuple[int, Node | None]]:
+        """Each node's bound, with the node if it has no conflict within the group.
+
+        Conflicts with other robots only break ties.
+        """
+        self._frontier = []
+        self._push(root, root.cost)
+        while self._frontier:
+            if next(self._turns) % _BLAME_HALF_LIFE == 0:
+                self._blame.update({robots: was / 2 for robots, was in self._blame.items()})
+            bound, _, _, node = heapq.heappop(self._frontier)
+            if node.pending:
+                yield bound, None
+                self._route_pending(node, node.pending, bound)
+                continue
+            inner = node.conflicts
+            if len(group) < len(node.routes):
+                inner = [c for c in inner if c[0] in group and c[1] in group]
+            yield bound, None if inner else node
+            if inner:
+                self._expand(node, inner, bound, optima)
+
+    def root(self) -> Generator[None, None, Node]:
         root = Node([], [], [], 0)
-        for robot in range(len(self._search.tours)):
-            root.subproblems.append(subproblem := self._subproblems.free(robot))
+        for robot, subproblem in enumerate(self._free):
+            root.subproblems.append(subproblem)
             route = self._subproblems.route(subproblem, self._router)
             assert route is not None
             root.routes.append(route)
@@ -126,23 +161,26 @@ class ConflictTree:
         else:
             self._put_off(node, max(bound, others + subproblem.cost))
 
-    def _expand(self, node: Node, bound: int) -> None:
+    def _expand(
+        self, node: Node, conflicts: list[Conflict], bound: int, optima: dict[Group, int]
+    ) -> None:
         costly = {}
-        for a, b in node.pairs:
+        for a, b in {conflict[:2] for conflict in conflicts}:
             self._search.budget.check()
             if (
                 split := self._splitter.costly(node.subproblems[a], node.subproblems[b])
             ) is not None:
                 costly[a, b] = split
-        cover = Cover([_dependency(node, *each) for each in costly.items() if self._use.heuristic])
-        if node.cost + cover.total > bound:
-            return self._put_off(node, node.cost + cover.total)
+        dependencies = [node.dependency(*each) for each in costly.items() if self._use.heuristic]
+        cover = Cover(dependencies)
+        if (least := node.cost + max(cover.total, node.least_delay(optima, dependencies))) > bound:
+            return self._put_off(node, least)
         self._traffic.place_all(node.routes)
-        cause, split = self._choose(node, costly, cover, bound)
+        cause, split = self._choose(node, conflicts, costly, cover, bound)
         self._blame[cause] += _BLAME_FOR_A_SPLIT
         children = []
         for subproblem in split:
-            child = None if _delay(node, subproblem) else self._with(node, subproblem, cause)
+            child = None if node.delay(subproblem) else self._with(node, subproblem, cause)
             if child and self._bypasses(child, node):
                 child.subproblems = node.subproblems
                 return self._push(child, bound)
@@ -150,7 +188,7 @@ class ConflictTree:
                 node.subproblems, node.routes, node.conflicts, node.cost, cause, subproblem
             )
             children.append(
-                (child, node.cost + cover.after(subproblem.robot, _delay(node, subproblem)))
+                (child, node.cost + cover.after(subproblem.robot, node.delay(subproblem)))
             )
         for child, estimate in children:
             self._push(child, max(bound, estimate))
@@ -161,15 +199,20 @@ class ConflictTree:
         return self._use.bypass and better
 
     def _choose(
-        self, node: Node, costly: dict[Robots, Split], cover: Cover, bound: int
+        self,
+        node: Node,
+        conflicts: list[Conflict],
+        costly: dict[Robots, Split],
+        cover: Cover,
+        bound: int,
     ) -> tuple[Robots, Split]:
         """A split that leaves at most one child at this bound, or else the most blamed pair."""
         blame = self._blame if self._use.blame else defaultdict(float)
-        others = [conflict for conflict in node.conflicts if conflict[:2] not in costly]
+        others = [conflict for conflict in conflicts if conflict[:2] not in costly]
         most = max((blame[conflict[:2]] for conflict in others), default=-1.0)
         ranks = []
         for robots, split in costly.items():
-            delays = [(subproblem.robot, _delay(node, subproblem)) for subproblem in split]
+            delays = [(subproblem.robot, node.delay(subproblem)) for subproblem in split]
             alive = sum(node.cost + cover.after(*delay) <= bound for delay in delays)
             ranks.append((-alive, blame[robots], sorted(steps for _, steps in delays), robots))
         if ranks and ((best := max(ranks))[0] >= -1 or best[1] >= most):
@@ -184,18 +227,3 @@ class ConflictTree:
         )
         pair = subproblems[conflict.robot], subproblems[conflict.other]
         return conflict[:2], self._splitter.any_split(*pair, node.routes, conflict)
-
-
-def _delay(node: Node, subproblem: Subproblem) -> int:
-    return subproblem.cost - node.routes[subproblem.robot].cost
-
-
-def _dependency(node: Node, robots: Robots, split: Split) -> Dependency:
-    ours, theirs = (
-        min(
-            (_delay(node, subproblem) for subproblem in split if subproblem.robot == robot),
-            default=FOREVER,
-        )
-        for robot in robots
-    )
-    return robots[0], ours, robots[1], theirs
