@@ -16,8 +16,8 @@ import psutil
 import typer
 
 from mapfmg_ros import msg, srv
-from mapfmg_ros.fleet import operations
 from mapfmg_ros.fleet.manager import FleetManager
+from mapfmg_ros.fleet.orders import OrderState, OrderStatus
 from mapfmg_ros.fleet.settings import FleetSettings
 from mapfmg_ros.formats.state_file import StateFile
 from mapfmg_ros.nodes.bringup.arguments import PickingOptions, declared_arguments, read_options
@@ -98,13 +98,15 @@ def intake(folder: Path, connect: Any, count: int) -> None:
 def fill(path: Path, ended: int, still_open: int) -> None:
     manager, file = FleetManager([], FleetSettings()), StateFile(path)
     file.restore(manager, 1.0)
-    for number, order in enumerate(random_orders(SITE, ended + still_open, 0)):
-        manager.submit(order, now := time.time())
-        if number < ended:
-            operations.cancel_order(manager, order.id, now)
-        if number % 5000 == 0 or number == ended + still_open - 1:
-            manager.book.news.clear()  # as if they had been published long ago
-            file.save(manager, manager.take_updates(now))
+    book, now = manager.book, time.time()
+    for number in range(ended):
+        status = OrderStatus(f"old_{number}", OrderState.DONE, "robot_1", 4, 4, "", now, now)
+        book.changed[status.id] = None
+        book.remember(status, bytes(12), None)
+    for order in random_orders(SITE, still_open, 0):
+        manager.submit(order, now)
+    book.news.clear()  # as if they had been published long ago
+    file.save(manager, manager.take_updates(now))
     file.close()
 
 

@@ -16,6 +16,7 @@ _APPLICATION = int.from_bytes(b"MAPF", "big")
 _COLUMNS = "turn INTEGER PRIMARY KEY, key TEXT UNIQUE, record TEXT, checksum INTEGER"
 _LOCK_PATIENCE = 1.0  # seconds, for a manager that is just dying
 _MOST_JOURNAL = 2**22  # bytes that the journal keeps between transactions
+_ROWS_A_PARSE = 200  # a call of the JSON parser costs more than a record does
 _KEPT = "Nothing in it was changed"
 _ANOTHER = f"{_KEPT}; give state_file another path"
 # By SQLite's own words, since Python 3.10 does not give the code.
@@ -83,11 +84,13 @@ class StateDatabase:
         """In the order in which they were last written."""
         columns = "CAST(key AS BLOB), CAST(record AS BLOB), checksum"
         with self._explained():
-            rows = self._sql.execute(f"SELECT {columns} FROM {table} ORDER BY turn").fetchall()
-        for key, record, checksum in rows:
-            if key is None or record is None or zlib.crc32(key + record) != checksum:
-                raise self.damaged(f"a record of {table} does not match its checksum")
-            yield json.loads(key.decode()), json.loads(record.decode())
+            cursor = self._sql.execute(f"SELECT {columns} FROM {table} ORDER BY turn")
+            while rows := cursor.fetchmany(_ROWS_A_PARSE):
+                for key, record, checksum in rows:
+                    if key is None or record is None or zlib.crc32(key + record) != checksum:
+                        cursor.close()
+                        raise self.damaged(f"a record of {table} does not match its checksum")
+                yield from json.loads(b"[%b]" % b",".join(b"[%b,%b]" % row[:2] for row in rows))
 
     def write(self, changes: Changes) -> None:
         """All or nothing, and on the disk when this returns."""

@@ -1,5 +1,6 @@
 """A fleet manager's state on disk, so that it goes on after a crash. See docs/state-file.md."""
 
+import gc
 import time
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from ..fleet.orders import Order, OrderState
 from ..fleet.updates import Updates
 from ..model.errors import InvalidInputError
 from . import state_records as records
-from .state_database import StateDatabase
+from .state_database import Changes, StateDatabase
 
 MOST_BYTES = 2**30  # in use; past this, new orders are refused
 _DELIVERY = 10.0  # wall-clock seconds after which a published status has reached its subscribers
@@ -20,6 +21,8 @@ class StateFile:
 
     def __init__(self, path: str | Path) -> None:
         self._database = StateDatabase(Path(path).expanduser())
+        was_collecting = gc.isenabled()
+        gc.disable()  # it would search the growing heap again and again, and find nothing
         try:
             self._read()
         except InvalidInputError:
@@ -28,6 +31,9 @@ class StateFile:
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             self.close()
             raise self._database.damaged(f"its records do not fit together: {error!r}") from error
+        finally:
+            if was_collecting:
+                gc.enable()
         self._named: list[str] = []  # the robots that the manager was started with
         self._stored_fleet: object = None
         self._stored_robots: dict[str, Any] = dict.fromkeys(robot.name for robot in self._robots)
@@ -84,7 +90,7 @@ class StateFile:
         }
         on_floor = {name: records.robot_record(robot) for name, robot in robots.items()}
         fleet = manager.is_paused, dict(manager.roster.duties)
-        changes = {
+        changes: Changes = {
             "orders": {key: _order_record(manager, key) for key in book.changed},
             "robots": dict.fromkeys(self._stored_robots.keys() - on_floor.keys())
             | {name: new for name, new in on_floor.items() if new != self._stored_robots.get(name)},
