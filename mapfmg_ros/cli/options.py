@@ -47,6 +47,10 @@ MaxGap = Annotated[
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds random choices.")]
 SatBackend = Annotated[str, typer.Option(metavar="NAME", help="The SAT solver of smt-hcbs.")]
+Encoding = Annotated[
+    Optional[str],
+    typer.Option(metavar="NAME", help="Of order and locations files that are not Unicode."),
+]
 
 _RANGE = re.compile(r"(\d{1,9})(?:-(\d{1,9})(?::(\d{1,9}))?)?", re.ASCII)
 

@@ -14,6 +14,7 @@ from ..fleet.site import Site
 from ..formats.locations_file import Locations, load_site
 from ..formats.order_file import read_orders
 from ..formats.route_graph_file import read_route_graph
+from ..formats.table_options import TableOptions
 from ..maps.options import RoadmapOptions
 from ..model.errors import InvalidInputError
 from ..model.limits import MAX_ROBOTS
@@ -37,7 +38,7 @@ def simulate(
         Optional[int], typer.Option(metavar="N", min=1, help="Random orders, 4 a robot by default.")
     ] = None,
     order_file: Annotated[
-        Optional[str], typer.Option(metavar="FILE", help="Orders in CSV or YAML, not random ones.")
+        Optional[str], typer.Option(metavar="FILE", help="Orders to run: CSV, .xlsx or YAML.")
     ] = None,
     delay_probability: Annotated[
         float, typer.Option(metavar="P", help="That a move starts about a second late.")
@@ -116,6 +117,11 @@ def simulate(
     route_graph: Annotated[
         Optional[str], typer.Option(metavar="FILE", help="With --map: a Nav2 route graph.")
     ] = None,
+    columns: Annotated[
+        Optional[str],
+        typer.Option(metavar="LIST", help="The order file's headers: order=Job,pick=Slot."),
+    ] = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Simulate robots that pick orders in a warehouse.
 
@@ -134,6 +140,10 @@ def simulate(
     check_imperfections(flaws)
     _check_not_negative("--arrival-tolerance", arrival_tolerance)
     _check_not_negative("--turn-duration", turn_duration or 0.0)
+    if order_file is None:
+        _refuse("needs --order-file", columns=columns)
+        _refuse("needs --order-file or --locations", encoding=None if locations else encoding)
+    table = TableOptions(columns or "", encoding or "")
     if output is not None:
         inputs = {"map": map_file, "locations": locations, "order": order_file, "keepout": keepout}
         options.check_output(output, inputs | {"route graph": route_graph})
@@ -152,11 +162,11 @@ def simulate(
             site = generated_site(robots or _ROBOTS, lanes or 2, stations, margin)
     else:
         _refuse("is for a generated warehouse, not --map", lanes=lanes, stations=stations)
-        site = _own_site(map_file, locations, robot_radius, settings, keepout)
+        site = _own_site(map_file, locations, robot_radius, settings, keepout, table)
     robots = robots or min(_ROBOTS, len(site.parking))
     if order_file is not None:
         _refuse("cannot go with --order-file", orders=orders)
-    work, count = _work(site, order_file, orders or _ORDERS_A_ROBOT * robots, seed)
+    work, count = _work(site, order_file, orders or _ORDERS_A_ROBOT * robots, seed, table)
     discs = DiscOptions(
         site.robot_radius,
         speed,
@@ -194,6 +204,7 @@ def _own_site(
     robot_radius: float | None,
     settings: dict[str, Any],
     keepout: str | None,
+    table: TableOptions,
 ) -> Site:
     if locations is None:
         raise InvalidInputError("--map needs --locations")
@@ -201,15 +212,17 @@ def _own_site(
         raise InvalidInputError(f"--robot-radius must be above 0, not {robot_radius:g}")
     given = RoadmapOptions(**{key: value for key, value in settings.items() if value is not None})
     with reading(map_file, locations):
-        return load_site(map_file, locations, robot_radius, given, keepout)
+        return load_site(map_file, locations, robot_radius, given, keepout, table)
 
 
-def _work(site: Site, path: str | None, count: int, seed: int) -> tuple[Iterable[Order], int]:
+def _work(
+    site: Site, path: str | None, count: int, seed: int, table: TableOptions
+) -> tuple[Iterable[Order], int]:
     """The orders, and how many they are."""
     if path is not None:
         with reading(path):
             places = Locations(site.picks, site.stations, site.parking)
-            orders = read_orders(path, places, site.roadmap)
+            orders = read_orders(path, places, site.roadmap, table)
         return orders, len(orders)
     if not (site.picks and site.stations):
         raise InvalidInputError(

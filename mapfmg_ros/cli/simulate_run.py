@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from ..fleet import operations
 from ..fleet.orders import OrderState
 from ..formats.run_file import save_run
 from ..formats.run_log import RunLog
@@ -61,6 +62,7 @@ def _run(
 ) -> None:
     log.sample(simulation.now, simulation.fleet.positions, simulation.fleet.yaws)
     while not (simulation.finished or simulation.stuck or cancel.is_set()):
+        _confirm_after_dwell(simulation)
         updates = simulation.tick()
         log.sample(simulation.now, simulation.fleet.positions, simulation.fleet.yaws)
         log.collisions = simulation.fleet.collisions
@@ -73,6 +75,15 @@ def _run(
         for warning in updates.warnings:
             print_warning(f"at {simulation.now:.0f} s: {warning}")
         show(log)
+
+
+def _confirm_after_dwell(simulation: Simulation) -> None:
+    """This run has no picker to do it."""
+    manager = simulation.manager
+    for ticket in [each for each in manager.book.open.values() if each.awaiting is not None]:
+        dwell = ticket.order.locations[ticket.awaiting or 0].dwell
+        if manager.robots[ticket.robot].stood >= dwell:
+            operations.confirm(manager, ticket.order.id, "", "", simulation.now)
 
 
 @contextmanager

@@ -45,13 +45,15 @@ class Items(list[Any]):
         self.lines: list[int] = []
 
 
-def load_document(path: PathLike, longest: Mapping[str, int] | None = None) -> Any:
+def load_document(
+    path: PathLike, longest: Mapping[str, int] | None = None, encoding: str | None = None
+) -> Any:
     """A YAML or JSON file as Sections, Items, strings and None. Call it `within(path)`.
 
     Scalars stay as they were typed, for only their key tells a robot named 007 from a number.
     `longest` limits lists by their key, so that a huge one is refused before it is all read.
     """
-    original = read_text(path)
+    original = read_text(path, encoding)
     text = _json_as_yaml(original) if original.lstrip().startswith("{") else original
     try:
         return _Builder(yaml.parse(text, Loader=_PARSER), longest or {}).document()

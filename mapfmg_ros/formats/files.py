@@ -35,8 +35,8 @@ def within(place: object) -> Iterator[None]:
         ) from None
 
 
-def read_text(path: PathLike) -> str:
-    """A file's text with "\\n" line ends, whichever way it was saved. Call it `within(path)`."""
+def read_bytes(path: PathLike) -> bytes:
+    """Call it `within(path)`."""
     try:
         with Path(path).open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
@@ -44,7 +44,17 @@ def read_text(path: PathLike) -> str:
         raise InvalidInputError(f"cannot be read: {reason(error)}") from None
     if len(raw) > MAX_FILE_BYTES:
         raise InvalidInputError(f"is larger than {MAX_FILE_BYTES >> 20} MB, the limit")
-    text = _decode(raw, path).lstrip("\ufeff").rstrip("\x1a\0")
+    return raw
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    """A file's text with "\\n" line ends, whichever way it was saved. Call it `within(path)`."""
+    return decode_text(read_bytes(path), path, encoding)
+
+
+def decode_text(raw: bytes, path: PathLike, encoding: str | None) -> str:
+    """`encoding` is for a file that is not Unicode. It is None where users cannot give one."""
+    text = _decode(raw, path, encoding).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InvalidInputError("is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -109,21 +119,28 @@ def _replace(target: Path, data: Iterable[bytes]) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _decode(raw: bytes, path: PathLike) -> str:
+def _decode(raw: bytes, path: PathLike, given: str | None) -> str:
     encoding = _unicode_encoding(raw)
     try:
         return raw.decode(encoding)
     except UnicodeDecodeError as error:
-        if encoding != "utf-8" or b"\0" in raw:
+        if encoding != "utf-8" or (b"\0" in raw and not given):
             raise InvalidInputError("is not a text file, or is cut short") from None
         line = raw.count(b"\n", 0, error.start) + 1
+    if given:
+        try:
+            return raw.removeprefix(codecs.BOM_UTF8).decode(given)
+        except UnicodeError as error:
+            line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InvalidInputError(f"line {line} is not {given}, the encoding given") from None
     # No file says which code page it is in, so show what the commonest makes of it.
     text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     sample = text.split("\n")[line - 1].strip()[:60]
+    option = "" if given is None else "name its encoding with --encoding (in ROS, encoding:=), or "
     warnings.warn(
         f"{path}: line {line} is not UTF-8, and was read as Windows-1252: {sample!r}. "
-        "If that is wrong, save the file as UTF-8",
-        stacklevel=3,
+        f"If that is wrong, {option}save the file as UTF-8",
+        stacklevel=4,
     )
     return text
 

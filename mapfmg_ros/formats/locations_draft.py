@@ -9,10 +9,12 @@ from typing import Any
 import yaml
 
 from ..fleet.orders import Point
-from .document import Items, Section, load_document
-from .fields import as_number
+from .document import Items, Section
+from .fields import as_flag, as_number
 from .files import PathLike, read_text, within
-from .locations_file import _locations, as_position
+from .locations_file import _load, _locations, as_position
+from .locations_table import is_locations_table
+from .table_options import DETECT, TableOptions
 
 _SETTINGS = ("robot_radius", "pick_dwell", "station_dwell")
 _SECTIONS = {"pick": "picks", "station": "stations", "parking": "parking"}
@@ -36,6 +38,7 @@ class DraftPlace:
     at: Point
     dwell: float | None
     comments: Comments = field(default_factory=Comments)
+    confirm: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,12 @@ class LocationsDraft:
     comments: dict[str, Comments] = field(default_factory=dict)
 
 
-def read_draft(path: PathLike) -> LocationsDraft:
+def read_draft(path: PathLike, table: TableOptions = DETECT) -> LocationsDraft:
     """As strict as `read_locations`, except that there may be no parking yet."""
     with within(path):
-        data = load_document(path)
+        data = _load(path, table)
         _locations(_with_parking(data), None)
-        comments = _comments(read_text(path))
+        comments = {} if is_locations_table(path) else _comments(read_text(path, table.encoding))
     places = [each for kind, key in _SECTIONS.items() for each in _places(kind, data.get(key))]
     by_key = {key: Comments() for key in (*data, "end")}
     owners = {line: by_key[key] for key, line in data.lines.items()}
@@ -91,7 +94,8 @@ def _places(kind: str, section: Any) -> list[tuple[int, DraftPlace]]:
     for line, name, value in rows:
         entry = value if isinstance(value, Mapping) else {"at": value}
         at, dwell = as_position(entry["at"]), _number(entry.get("dwell"))
-        found.append((line, DraftPlace(kind, name, at, dwell)))
+        confirm = as_flag(entry.get("confirm") or False)
+        found.append((line, DraftPlace(kind, name, at, dwell, confirm=confirm)))
     return found
 
 

@@ -10,10 +10,12 @@ from ..maps.roadmap import Roadmap, RoadmapOptions
 from ..model.errors import InvalidInputError
 from ..model.limits import MAX_DWELL
 from .document import Section, load_document
-from .fields import Fields, as_number, as_pair, brief, on_line, with_lines
+from .fields import Fields, as_flag, as_number, as_pair, brief, on_line, with_lines
 from .files import PathLike, within
+from .locations_table import is_locations_table, read_locations_table
 from .nav2_map import read_nav2_map
 from .place_checker import PlaceChecker
+from .table_options import DETECT, TableOptions
 
 DEFAULT_ROBOT_RADIUS = 0.25  # metres
 _KEYS = ("picks", "stations", "parking", "robot_radius", "pick_dwell", "station_dwell")
@@ -29,10 +31,10 @@ class Locations:
     robot_radius: float | None = None
 
 
-def read_locations(path: PathLike) -> Locations:
-    """Read a YAML or JSON locations file."""
+def read_locations(path: PathLike, table: TableOptions = DETECT) -> Locations:
+    """Read YAML, JSON, CSV or .xlsx. Of `table`, only the encoding applies."""
     with within(path):
-        return _locations(load_document(path), None)
+        return _locations(_load(path, table), None)
 
 
 def load_site(
@@ -41,6 +43,7 @@ def load_site(
     robot_radius: float | None = None,
     options: RoadmapOptions = RoadmapOptions(),  # noqa: B008 - it is frozen
     keepout: PathLike | None = None,
+    table: TableOptions = DETECT,
 ) -> Site:
     """A Nav2 map with its locations, all of which a robot can stand at.
 
@@ -49,7 +52,7 @@ def load_site(
     grid = read_nav2_map(map_path)
     mask = None if keepout is None else read_nav2_map(keepout)
     with within(locations_path):
-        data = load_document(locations_path)
+        data = _load(locations_path, table)
         found = _locations(data, None)
     if robot_radius is None:
         robot_radius = found.robot_radius or DEFAULT_ROBOT_RADIUS
@@ -60,10 +63,10 @@ def load_site(
     return site
 
 
-def check_locations(path: PathLike, roadmap: Roadmap) -> None:
+def check_locations(path: PathLike, roadmap: Roadmap, table: TableOptions = DETECT) -> None:
     """Refuse the picks and stations that no robot could serve."""
     with within(path):
-        _locations(load_document(path), roadmap, robots_start_here=False)
+        _locations(_load(path, table), roadmap, robots_start_here=False)
 
 
 def as_dwell(value: Any) -> float:
@@ -76,6 +79,12 @@ def as_dwell(value: Any) -> float:
 def as_position(value: Any) -> Point:
     x, y = as_pair(value)
     return float(x), float(y)
+
+
+def _load(path: PathLike, table: TableOptions) -> Any:
+    if is_locations_table(path):
+        return read_locations_table(path, table)
+    return load_document(path, encoding=table.encoding)
 
 
 def _locations(data: Any, roadmap: Roadmap | None, robots_start_here: bool = True) -> Locations:
@@ -110,9 +119,10 @@ def _named(section: Any, kind: str, dwell: float, checker: PlaceChecker) -> list
         title = f"{kind} {name!r}"
         with on_line(section.lines[name], title):
             if isinstance(data, Mapping):
-                fields = Fields(data, ("at", "dwell"), title)
+                fields = Fields(data, ("at", "dwell", "confirm"), title)
                 at = fields.required("at", as_position)
-                found.append(Location(at, fields.optional("dwell", as_dwell, dwell), name))
+                confirm = fields.optional("confirm", as_flag, False)
+                found.append(Location(at, fields.optional("dwell", as_dwell, dwell), name, confirm))
             else:
                 found.append(Location(as_position(data), dwell, name))
         checker.check_served(f"line {section.lines[name]}: {title}", found[-1].at)
@@ -130,11 +140,11 @@ def _parking(value: Any, checker: PlaceChecker) -> list[Point]:
     return [point for _, point in spots]
 
 
-def read_starts(locations_file: str, robots: int) -> Sequence[Point]:
+def read_starts(locations_file: str, robots: int, table: TableOptions = DETECT) -> Sequence[Point]:
     """Where simulated robots begin."""
     if not locations_file:
         raise InvalidInputError("set locations_file: robots start on its parking spots")
-    parking = read_locations(locations_file).parking
+    parking = read_locations(locations_file, table).parking
     if robots > len(parking):
         raise InvalidInputError(
             f"{locations_file}: {robots} robots need a parking spot each to start on; "

@@ -1,62 +1,119 @@
-"""The one place where CSV is parsed, as people and spreadsheets save it."""
+"""The one place where tables are read, as people, spreadsheets and warehouse systems save them."""
 
 import csv
-import difflib
 import io
 import re
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from ..model.errors import InvalidInputError
 from .document import Section, parse_number
-from .fields import brief, on_line, suggest
-from .files import PathLike, read_text
+from .fields import brief, on_line
+from .files import PathLike, decode_text, read_bytes
+from .table_header import HEADER_WITHIN, HeaderReader, Layout
+from .table_options import TableOptions, chosen_titles
+from .workbook import Line, Unreadable, is_workbook, read_sheet
 
 _DELIMITERS = ",;\t|"
-_HEADER_WITHIN = 50  # lines
-_LIKELY_TYPO = 0.75
+_TOTAL = re.compile(
+    r"(^|\s)((grand|sub)?-?totals?|totale|totaal|sum|summa|(gesamt|zwischen)?summe|gesamt|итого"
+    r"|[合総小]計|[合总小]计)($|[\s:(])",
+    re.IGNORECASE,
+)
 
 
-def read_table(path: PathLike, columns: Collection[str], numeric: Collection[str]) -> list[Section]:
-    """Each row's filled cells, by column. Call it `within(path)`.
+class Row(Section):
+    """A row's filled cells, by column."""
 
-    Decimal commas in `numeric` columns become points.
+    follows_total = False
+
+
+def read_table(
+    path: PathLike, layout: Layout, options: TableOptions, is_entry: Callable[[Row], bool]
+) -> list[Row]:
+    """The rows of CSV or of a workbook, without totals. Call it `within(path)`.
+
+    `is_entry` tells a real row that has a word such as "Total" from a row of totals.
     """
-    lines = read_text(path).split("\n")
-    start, delimiter = _find_header(lines, columns)
-    rows = _rows(lines, start, delimiter)
-    line, titles = next(rows)
+    chosen = chosen_titles(options.columns, layout.columns) if layout.can_choose else {}
+    reader = HeaderReader(layout, chosen)
+    ((line, titles), *body), delimiter = _from_header_on(path, reader, options.encoding)
     with on_line(line):
-        header = _header(titles, columns, path)
-    table = []
-    for line, cells in rows:
+        header = reader.columns(titles, path)
+    table, totals, follows_total = [], [], False
+    for line, cells in body:
         if cells == titles:  # two exports, joined
             continue
+        row = Row(line)
+        row.update((name, cell) for name, cell in zip(header, cells, strict=False) if name and cell)
+        is_footer = line == body[-1][0] and not row and sum(map(bool, cells)) == 1
+        if is_footer or (_says_total(row, cells) and not is_entry(row)):
+            totals.append(line)
+            follows_total = True
+            continue
         with on_line(line):
-            row = _row(line, header, cells, columns)
-            for key in row.keys() & numeric:
+            if delimiter:
+                _check_width(titles, cells)
+            for key in row.keys() & layout.numeric:
                 row[key] = _with_point(key, row[key], delimiter)
+        row.follows_total, follows_total = follows_total, False
         table.append(row)
+    if totals:
+        warnings.warn(f"{path}: {on_lines(totals)}: a totals row is skipped", stacklevel=2)
+    for column, convert in layout.extras.items():
+        if column not in chosen:
+            _drop_if_foreign(table, column, convert, path)
+    _check_readable(table)
     return table
 
 
-def _column(title: str) -> str:
-    return re.sub(r"[\s_-]+", "_", title.strip().lower())
+def on_lines(lines: Sequence[int]) -> str:
+    """Where a warning holds, so that a long file gives it once."""
+    return f"line {lines[0]}" + (f" and {len(lines) - 1} more" if lines[1:] else "")
 
 
-def _find_header(lines: list[str], columns: Collection[str]) -> tuple[int, str]:
-    """The first line that names two columns, and what separates them."""
-    for number, line in enumerate(lines[:_HEADER_WITHIN]):
-        for delimiter in _DELIMITERS:
-            titles = {_column(cell.strip().strip('"')) for cell in line.split(delimiter)}
-            if len(titles.intersection(columns)) >= 2:
-                return number, delimiter
-    if not any(line.strip() for line in lines):
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.search(text))
+
+
+def _says_total(row: Row, cells: list[str]) -> bool:
+    return is_total(" ".join((next(filter(None, cells)), *row.values())))
+
+
+def _from_header_on(path: PathLike, reader: HeaderReader, encoding: str) -> tuple[list[Line], str]:
+    """The filled rows, and what separates their cells: nothing, in a workbook."""
+    raw = read_bytes(path)
+    if is_workbook(raw):
+        rows = read_sheet(raw, path, reader.is_complete)
+        return rows[_header_index([cells for _, cells in rows[:HEADER_WITHIN]], reader) :], ""
+    text = decode_text(raw, path, encoding)
+    if not text.strip():
         raise InvalidInputError("is empty")
-    raise InvalidInputError(f"line 1: there is no header row; its columns are {', '.join(columns)}")
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+        raise InvalidInputError("is HTML or XML; open it in a spreadsheet, and save it as .xlsx")
+    lines = text.split("\n")
+    readings = [_titles(line, each) for line in lines[:HEADER_WITHIN] for each in _DELIMITERS]
+    start, index = divmod(_header_index(readings, reader), len(_DELIMITERS))
+    return list(_rows(lines, start, _DELIMITERS[index])), _DELIMITERS[index]
 
 
-def _rows(lines: list[str], start: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _titles(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return []
+
+
+def _header_index(rows: Sequence[list[str]], reader: HeaderReader) -> int:
+    """The first of the rows that name most columns, as a title above it may name a few."""
+    scores = list(map(reader.score, rows))
+    if max(scores, default=0) < 2:
+        with on_line(1):
+            raise reader.not_found()
+    return scores.index(max(scores))
+
+
+def _rows(lines: list[str], start: int, delimiter: str) -> Iterator[Line]:
     text = io.StringIO("\n".join(line.rstrip(" ") for line in lines[start:]))
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = start + 1
@@ -69,37 +126,38 @@ def _rows(lines: list[str], start: int, delimiter: str) -> Iterator[tuple[int, l
         raise InvalidInputError(f"line {line}: not valid CSV, check its quotes: {error}") from None
 
 
-def _header(titles: list[str], columns: Collection[str], path: PathLike) -> list[str]:
-    header = [_column(title) for title in titles]
-    missing = [column for column in columns if column not in header]
-    for title, name in zip(titles, header, strict=True):
-        if name in columns and header.count(name) > 1:
-            raise InvalidInputError(f"column {title!r} is repeated")
-        if name and name not in columns:
-            if _resembles(name, missing):
-                raise InvalidInputError(f"unknown column {brief(title)}; {suggest(name, missing)}")
-            warnings.warn(f"{path}: column {brief(title)} is ignored", stacklevel=2)
-    return header
-
-
-def _resembles(name: str, columns: Collection[str]) -> bool:
-    """Ignoring a column that was meant as one of ours would misread the file."""
-    is_typo = difflib.get_close_matches(name[:100], columns, 1, _LIKELY_TYPO)
-    return bool(is_typo) or name.partition("_")[0] in columns
-
-
-def _row(line: int, header: list[str], cells: list[str], columns: Collection[str]) -> Section:
-    row = Section(line)
+def _check_width(titles: list[str], cells: list[str]) -> None:
     for index, cell in enumerate(cells):
-        name = header[index] if index < len(header) else ""
-        if cell and not name and any(header[:index]):
+        if cell and not (index < len(titles) and titles[index]) and any(titles[:index]):
             raise InvalidInputError(
                 f"{brief(cell)} is in no column of the header; a cell that holds the separator, "
                 "such as a number with a decimal comma, needs quotes"
             )
-        if cell and name in columns:
-            row[name] = cell
-    return row
+
+
+def _check_readable(table: list[Row]) -> None:
+    for row in table:
+        for column, cell in row.items():
+            if isinstance(cell, Unreadable):
+                raise InvalidInputError(f"line {row.line}: {column} {cell}")
+
+
+def _drop_if_foreign(
+    table: list[Row], column: str, convert: Callable[[str], object], path: PathLike
+) -> None:
+    """A column in which no value is of our kind means something else."""
+    faults = []
+    for value in dict.fromkeys(row[column] for row in table if column in row):
+        try:
+            convert(value)
+        except InvalidInputError as error:
+            faults.append(value if isinstance(value, Unreadable) else f"{error}")
+        else:
+            return
+    if faults:
+        warnings.warn(f"{path}: column {column!r} is ignored: a value {faults[0]}", stacklevel=3)
+        for row in table:
+            row.pop(column, None)
 
 
 def _with_point(column: str, cell: str, delimiter: str) -> str:
