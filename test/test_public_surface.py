@@ -42,7 +42,7 @@ from mapfmg_ros.nodes.bringup.map_publisher import MAP_PUBLISHER, MapPublisher
 from mapfmg_ros.nodes.bringup.programs import picking_programs
 from mapfmg_ros.nodes.manager.node import FleetManagerNode
 from mapfmg_ros.nodes.manager.parameters import MANAGER
-from mapfmg_ros.nodes.monitor.parameters import RECORDER
+from mapfmg_ros.nodes.monitor.parameters import LIVE_PAGE, RECORDER
 from mapfmg_ros.nodes.monitor.recorder import RunRecorder
 from mapfmg_ros.nodes.nav2.parameters import NAV2_ADAPTER
 from mapfmg_ros.nodes.planner.node import Planner
@@ -109,6 +109,7 @@ def node_parameters():
         "fleet_simulator": SIMULATOR,
         "run_recorder": RECORDER,
         "nav2_adapter": NAV2_ADAPTER,
+        "live_page": LIVE_PAGE,
     }
     for node, settings in nodes.items():
         for name, setting in sorted(settings.items()):

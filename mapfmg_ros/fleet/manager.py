@@ -92,7 +92,7 @@ class FleetManager:
         taken = now if taken is None else min(taken, now)
         is_known = name in self.robots
         is_back = is_known and name in self.roster.unheard
-        if (robot := self.roster.hear(name, pose, taken)) is None:
+        if (robot := self.roster.hear(name, pose, now, taken)) is None:
             return
         if is_back:
             begin_anew(robot, now, taken)

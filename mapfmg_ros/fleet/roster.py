@@ -16,13 +16,13 @@ class Roster:
         self.first_heard = math.inf
         self._parking = list(parking)
 
-    def hear(self, name: str, pose: Point, now: float) -> Robot | None:
+    def hear(self, name: str, pose: Point, now: float, taken: float) -> Robot | None:
         """The robot of this name, unless it is no member, or is retired and off the floor."""
         if name in self.unheard:
             self.unheard.remove(name)
             self.first_heard = min(self.first_heard, now)
         if name not in self.robots and name in self.duties and not self.duties[name].is_retired:
-            self.robots[name] = Robot(name, pose, now, self.duties[name])
+            self.robots[name] = Robot(name, pose, taken, self.duties[name])
         return self.robots.get(name)
 
     def resume(

@@ -5,6 +5,7 @@ import math
 import pytest
 from fleet_runs import BLOCKED, DONE, FAILED, Run, with_block
 
+from mapfmg_ros.fleet.manager import FleetManager
 from mapfmg_ros.fleet.orders import Order
 from mapfmg_ros.fleet.settings import FleetSettings
 from mapfmg_ros.simulation.generators import generated_site
@@ -158,3 +159,10 @@ def test_an_exact_robot_that_is_held_up_near_its_end_has_not_arrived():
     run.go_until(lambda: len(robot.held) == 2 and 0.1 < math.dist(robot.pose, robot.path[1]) < 0.2)
     disc.held_up = math.inf
     assert "stalled" in run.go(12).warnings[-1]
+
+
+def test_a_slow_clock_on_one_robot_does_not_end_the_wait_for_the_others():
+    manager = FleetManager(["a", "b"], FleetSettings())
+    manager.set_roadmap(SITE.roadmap, 100)
+    manager.observe("a", SITE.parking[0], 100, taken=70)
+    assert manager.update(100).request is None

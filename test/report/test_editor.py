@@ -187,3 +187,17 @@ def test_a_one_way_lane_has_arrows_that_point_its_way(show, tmp_path, way):
     heights = (pixels(show(source)) == ONE_WAY).all(axis=2).sum(axis=0)
     steps = np.diff(heights) * way
     assert steps.max() > 3 > -steps.min()  # a blunt back, and a sharp tip
+
+
+def test_a_place_keeps_its_confirmation_and_another_is_given_one(show, tmp_path):
+    (file := tmp_path / "places.yaml").write_text(
+        "picks: {a: {at: [1, 1], confirm: true}, b: [2, 1], c: [3, 1]}\nparking: [[1, 2]]\n"
+    )
+    page = show(MAP, locations=file)
+    for row, is_checked in ((0, True), (1, False)):
+        page.locator("#places button").nth(row).click()
+        settle(page)
+        assert page.is_checked("#confirm") == is_checked
+    page.check("#confirm")
+    picks = read_locations(saved(page, tmp_path)).picks
+    assert [pick.confirm for pick in picks] == [True, True, False]

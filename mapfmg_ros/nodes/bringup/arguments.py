@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from ...formats.files import within
+from ...formats.table_options import TableOptions
 from ...model.errors import InvalidInputError
 from ...simulation.options import IMPERFECTIONS, DiscOptions
 from ..common.robot_names import fleet_names
@@ -80,6 +81,10 @@ class LaunchOptions(CommonOptions):
     live_page: bool = _option(False, "Serve a page that shows the fleet as it is now.")
     live_host: str = _option("127.0.0.1", "The address on which the live page listens.")
     live_port: int = _option(8780, "The live page's port. 0 takes a free one.")
+
+    @property
+    def table(self) -> TableOptions:
+        return TableOptions(self.columns, self.encoding)
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def fleet_programs(options: FleetOptions) -> Programs:
     """The planner and the manager, for robots or a simulator that something else starts."""
     names = robot_names(options.robots)
     pose_topic, adapters = _drivers(options, names)
-    places = read_locations(options.locations) if options.locations else None
+    places = read_locations(options.locations, options.table) if options.locations else None
     radius = options.robot_radius or (places and places.robot_radius)
     if not radius:
         raise InvalidInputError("set robot_radius above 0, here or in the locations file")
@@ -67,8 +67,8 @@ def fleet_programs(options: FleetOptions) -> Programs:
     # Where the map is known, a place that no robot can serve is refused with its line.
     floor = None if grid is None else build_roadmap(grid, settings, mask)
     if places and floor:
-        check_locations(options.locations, floor)
-    orders = len(read_orders(options.orders, places, floor)) if options.orders else 0
+        check_locations(options.locations, floor, options.table)
+    orders = len(read_orders(options.orders, places, floor, options.table)) if options.orders else 0
     if options.exit_when_done and not orders:
         raise InvalidInputError("exit_when_done needs orders")
     cell = settings.cell_size_on(_USUAL_RESOLUTION if grid is None else grid.resolution)
@@ -110,7 +110,7 @@ def picking_programs(options: PickingOptions, folder: Path) -> Programs:
     check_imperfections(flaws)
     site, map_file, locations = picking_site(options, len(names), folder)
     discs = DiscOptions(site.robot_radius, **flaws)
-    read_starts(locations, len(names))
+    read_starts(locations, len(names), options.table)
     shared = {each.name: getattr(options, each.name) for each in fields(LaunchOptions)}
     shared |= {"locations": locations, "robot_radius": site.robot_radius, "map": map_file}
     orders = order_file(options, site, folder)

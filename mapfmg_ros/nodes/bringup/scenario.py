@@ -42,7 +42,7 @@ def picking_site(options: PickingOptions, robots: int, folder: Path) -> tuple[Si
         }
         Path(locations).write_text(json.dumps(document))
     radius, settings = options.robot_radius or None, roadmap_options(options, 0.0)
-    site = load_site(map_file, locations, radius, settings, options.keepout or None)
+    site = load_site(map_file, locations, radius, settings, options.keepout or None, options.table)
     return site, map_file, locations
 
 

@@ -16,6 +16,7 @@ from ...fleet.settings import FleetSettings
 from ...fleet.updates import Updates
 from ...formats.locations_file import read_locations
 from ...formats.order_file import read_orders
+from ...formats.table_options import TableOptions
 from ...maps.roadmap import Roadmap
 from ...model.errors import InvalidInputError
 from ..common.base_node import BaseNode
@@ -26,7 +27,7 @@ from ..common.parameters import declare_fleet
 from ..common.qos import NEWEST, STATUSES
 from ..common.spinning import every, run_node
 from .fleet_state import FleetStatePublisher
-from .order_desk import OrderDesk
+from .order_intake import OrderIntake
 from .order_log import OrderLog
 from .parameters import MANAGER
 from .persistence import Persistence
@@ -46,8 +47,11 @@ class FleetManagerNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("mapfmg_fleet_manager")
         names, given = declare_fleet(self, MANAGER)
-        places = read_locations(given["locations_file"]) if given["locations_file"] else None
-        orders = read_orders(given["orders_file"], places) if given["orders_file"] else []
+        table = TableOptions(given["columns"], given["encoding"])
+        places = read_locations(given["locations_file"], table) if given["locations_file"] else None
+        orders = (
+            read_orders(given["orders_file"], places, None, table) if given["orders_file"] else []
+        )
         settings = FleetSettings(**{each.name: given[each.name] for each in fields(FleetSettings)})
         parking, stations = (places.parking, places.stations) if places else ((), ())
         manager = self._manager = FleetManager(names, settings, parking, stations=stations)
@@ -63,8 +67,8 @@ class FleetManagerNode(BaseNode):
         self._fleet_state = FleetStatePublisher(self, manager)
         self._kept_up = self.create_publisher(Clock, "manager_clock", NEWEST)
         self._health = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self._desk = OrderDesk(self, manager, self._feed, places, orders)
-        Services(self, manager, self._desk, self._call_time, self._commit)
+        self._intake = OrderIntake(self, manager, self._feed, places, orders)
+        Services(self, manager, self._intake, self._call_time, self._commit)
         self.inputs.watch_clock("no robot is moved")
         self.create_timer(_TICK, self._tick)
         if self.get_parameter("use_sim_time").value:  # the simulator may be waiting for this node
@@ -74,10 +78,10 @@ class FleetManagerNode(BaseNode):
 
     def stop(self) -> None:
         if self._restored:
-            self._desk.submit_waiting(max(self._now(), self._ticked))
+            self._intake.submit_waiting(max(self._now(), self._ticked))
             self._commit()
         self._has_stopped = True
-        self._store.close(self._desk.waiting)
+        self._store.close(self._intake.waiting)
 
     def _now(self) -> float:
         """0 until a simulated clock has begun."""
@@ -111,7 +115,7 @@ class FleetManagerNode(BaseNode):
         paths = {
             name: PathDelivery().send([], now) for name in retired if name not in manager.robots
         }
-        self._robots.publish(paths, self._desk.frame)
+        self._robots.publish(paths, self._intake.frame)
 
     def _tick(self) -> None:
         now = self._now()
@@ -130,13 +134,13 @@ class FleetManagerNode(BaseNode):
         self._ticked = now
         if self._skipped or not now:
             return
-        self._desk.submit_waiting(now)
+        self._intake.submit_waiting(now)
         self._planner.poll()
         if self._feed.roadmap:
             self._planner.greet(self._feed.roadmap, self._feed.frame, now)
         can_plan = self._feed.roadmap is not None and self._planner.is_up
         self._publish(self._manager.update(now, can_plan), now)
-        self._fleet_state.update(now, self._desk.frame)
+        self._fleet_state.update(now, self._intake.frame)
         self._has_begun |= can_plan
         if self._has_begun:
             self._kept_up.publish(Clock(clock=stamp(min(now, self._planner.real_time()))))
@@ -150,8 +154,8 @@ class FleetManagerNode(BaseNode):
 
     def _publish(self, updates: Updates, now: float) -> None:
         self._store.save(updates)
-        self._robots.publish(updates.paths, self._desk.frame)
-        for message in status_messages(updates, self._desk.frame):
+        self._robots.publish(updates.paths, self._intake.frame)
+        for message in status_messages(updates, self._intake.frame):
             self._statuses.publish(message)
         self._ends.note(updates, self._restored)
         for warning in updates.warnings:
@@ -165,7 +169,7 @@ class FleetManagerNode(BaseNode):
             "working_robots": sum(
                 not robot.trouble and not robot.duty.is_retired for robot in robots
             ),
-            "open_orders": len(self._manager.book.open) + len(self._desk.waiting),
+            "open_orders": len(self._manager.book.open) + len(self._intake.waiting),
             "done_orders": self._ends.counts[OrderState.DONE],
             "failed_orders": self._ends.counts[OrderState.FAILED],
             "replans": self._manager.replans,

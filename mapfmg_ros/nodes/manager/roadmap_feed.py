@@ -8,6 +8,7 @@ from mapfmg_ros.msg import RoadmapSettings
 from ...formats.locations_file import Locations, check_locations
 from ...formats.order_file import read_orders
 from ...formats.route_graph_file import parse_route_graph
+from ...formats.table_options import TableOptions
 from ...maps.options import RoadmapOptions
 from ...maps.roadmap import Roadmap, build_roadmap
 from ...model.errors import InvalidInputError
@@ -76,7 +77,8 @@ class RoadmapFeed:
 
     def _check_files(self, roadmap: Roadmap) -> None:
         """A place that no robot can serve on the first map ends the node, before anything moves."""
+        table = TableOptions(self._given["columns"], self._given["encoding"])
         if self._given["locations_file"]:
-            check_locations(self._given["locations_file"], roadmap)
+            check_locations(self._given["locations_file"], roadmap, table)
         if self._given["orders_file"]:
-            read_orders(self._given["orders_file"], self._places, roadmap)
+            read_orders(self._given["orders_file"], self._places, roadmap, table)

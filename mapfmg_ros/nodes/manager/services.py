@@ -15,7 +15,7 @@ from ..common.base_node import BaseNode
 from ..common.order_messages import location_message, status_message
 from ..common.qos import CALLS
 from ..common.robot_names import check_name
-from .order_desk import OrderDesk
+from .order_intake import OrderIntake
 
 _Handler = Callable[[Any, Any, float], None]  # of a request, its response and the time
 
@@ -27,11 +27,11 @@ class Services:
         self,
         node: BaseNode,
         manager: FleetManager,
-        desk: OrderDesk,
+        intake: OrderIntake,
         now: Callable[[], float],
         commit: Callable[[], None],
     ) -> None:
-        self._log, self._manager, self._desk = node.get_logger(), manager, desk
+        self._log, self._manager, self._intake = node.get_logger(), manager, intake
         self._now, self._commit = now, commit
         offered: dict[str, tuple[type, _Handler]] = {
             "submit_order": (srv.SubmitOrder, self._submit),
@@ -68,7 +68,7 @@ class Services:
     def _answer(self, handler: _Handler, request: Any, response: Any) -> Any:
         try:
             now = self._now()
-            self._desk.submit_waiting(now)  # a call may be about an order that was just published
+            self._intake.submit_waiting(now)  # a call may be about an order that was just published
             handler(request, response, now)
             response.success = True
         except InvalidInputError as error:
@@ -76,8 +76,8 @@ class Services:
         return response
 
     def _submit(self, request: Any, response: Any, now: float) -> None:
-        status = self._desk.submit(request.order, now, only_if_possible=True)
-        response.status = status_message(status, self._desk.frame)
+        status = self._intake.submit(request.order, now, only_if_possible=True)
+        response.status = status_message(status, self._intake.frame)
         if status.state in (OrderState.REFUSED, OrderState.FAILED):
             raise InvalidInputError(status.message)
 
@@ -105,7 +105,7 @@ class Services:
         self._log.info(f"{request.robot} is cleared from the floor")
 
     def _hold(self, request: Any, *_: Any) -> None:
-        operations.hold_robot(self._manager, request.robot, self._desk.place(request.place).at)
+        operations.hold_robot(self._manager, request.robot, self._intake.place(request.place).at)
         self._log.info(f"{request.robot} is to be held")
 
     def _resume(self, request: Any, *_: Any) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...formats.locations_file import Locations, read_locations
 from ...formats.order_file import read_orders
+from ...formats.table_options import TableOptions
 from ..common.parameters import POSE_TOPIC, RADIUS, ROADMAP, Setting
 
 _SHOWN = {
@@ -29,12 +30,13 @@ LIVE_PAGE = {
 
 
 def shown_places(given: dict[str, Any]) -> Locations:
-    file = given["locations_file"]
-    return read_locations(file) if file else Locations((), (), ())
+    file, table = given["locations_file"], TableOptions(encoding=given["encoding"])
+    return read_locations(file, table) if file else Locations((), (), ())
 
 
 def awaited_orders(given: dict[str, Any]) -> set[str]:
     if not (file := given["orders_file"]):
         return set()
     places = shown_places(given) if given["locations_file"] else None
-    return {order.id for order in read_orders(file, places, None)}
+    table = TableOptions(given["columns"], given["encoding"])
+    return {order.id for order in read_orders(file, places, None, table)}

@@ -16,6 +16,7 @@ from visualization_msgs.msg import MarkerArray
 from ...fleet.orders import Point
 from ...fleet.path_delivery import ReleasedPath
 from ...formats.locations_file import read_starts
+from ...formats.table_options import TableOptions
 from ...maps.clearance import path_clears_mask
 from ...maps.obstacles import Mask, blocked_pixels
 from ...maps.occupancy import OccupancyMap
@@ -77,7 +78,8 @@ class FleetSimulator(BaseNode):
         options = DiscOptions(**{each.name: given[each.name] for each in fields(DiscOptions)})
         self._radius = options.body_radius
         self._links = {name: Link[_Odometry](options, name) for name in names}
-        self._engine = engine(read_starts(given["locations_file"], len(names)), options)
+        table = TableOptions(encoding=given["encoding"])
+        self._engine = engine(read_starts(given["locations_file"], len(names), table), options)
         self._discs = dict(zip(names, self._engine.discs, strict=True))
         self._frame: str | None = None  # None until there is a map
         self._steps = _STEPS_A_MESSAGE  # to ROS, time 0 means that there is no clock

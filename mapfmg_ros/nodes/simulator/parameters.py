@@ -9,6 +9,7 @@ SIMULATOR = {
     "robot_radius": RADIUS,
     "occupied_threshold": ROADMAP["occupied_threshold"],
     "locations_file": Setting("", "Robots start on its first parking spots."),
+    "encoding": Setting("", "Of locations_file, if it is CSV. Empty guesses."),
     "speed": Setting(_DISC.speed, "Metres a second.", (0.001, 100.0)),
     "turn_rate": Setting(_DISC.turn_rate, "Radians a second.", (0.001, 1000.0)),
     "delay_probability": Setting(0.0, "That a move begins late.", (0.0, 1.0)),

@@ -6,19 +6,19 @@ from ...fleet.floor import Floor, Reach
 from ...fleet.manager import FleetManager
 from ...fleet.orders import Location, Order, OrderState, OrderStatus, describe, order_fault
 from ...formats.locations_file import Locations
+from ...formats.place_names import PlaceNames
 from ...model.errors import InvalidInputError
 from ...model.snapping import check_place
 from ..common.backlog import waiting_messages
 from ..common.base_node import BaseNode
 from ..common.order_messages import read_location, read_order, read_place
 from ..common.qos import ORDERS
-from .place_names import PlaceNames
 from .roadmap_feed import RoadmapFeed
 
 _MAY_BE_RETRIED = (OrderState.FAILED, OrderState.CANCELLED)
 
 
-class OrderDesk:
+class OrderIntake:
     def __init__(
         self,
         node: BaseNode,
@@ -28,7 +28,9 @@ class OrderDesk:
         from_file: list[Order],
     ) -> None:
         self._manager, self._feed, self._from_file = manager, feed, from_file
-        self._names = PlaceNames(places)
+        picks, stations = (places.picks, places.stations) if places else ((), ())
+        self._picks, self._stations = PlaceNames("pick", picks), PlaceNames("station", stations)
+        self._places = PlaceNames("pick or station", [*picks, *stations])
         self._published: list[msg.Order] = []
         self._reach: tuple[Floor, Reach] | None = None
         self._topic = node.inputs.listen(msg.Order, "orders", self._on_order, ORDERS)
@@ -53,7 +55,7 @@ class OrderDesk:
         """Without `only_if_possible`, an order may wait `order_patience` for the map to change."""
         book = self._manager.book
         try:
-            order = read_order(message, self._names.pick, self._names.station)
+            order = read_order(message, self._picks, self._stations)
         except InvalidInputError as error:
             return book.refuse(_as_sent(message), str(error), now)
         known = book.find(order.id)
@@ -63,7 +65,7 @@ class OrderDesk:
         return self._manager.submit(order, now)
 
     def place(self, message: msg.Location) -> Location:
-        return read_place(message, self._names.any)
+        return read_place(message, self._places)
 
     def _on_order(self, message: msg.Order) -> None:
         self._published += (message, *waiting_messages(self._topic))
