@@ -28,4 +28,5 @@ def first_then_better(search: Search) -> Generator[None, None, Iterator[None]]:
             raise
         settled = widest
         yield from first_plan(search, *settled)
+    yield  # the first plan may be good enough, and setting up to improve a large one is slow
     return Improver(search, settled[1]).run()
