@@ -2,9 +2,11 @@
 
 import csv
 import io
+import math
 import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from ..model.errors import InvalidInputError
 from .document import Section, parse_number
@@ -28,6 +30,33 @@ class Row(Section):
     follows_total = False
 
 
+class _Sums:
+    """Summed coordinates look like a place, and only the rows above tell them from one."""
+
+    def __init__(self, numeric: Collection[str]) -> None:
+        self._numeric = numeric
+        self._all, self._group = defaultdict[str, float](float), defaultdict[str, float](float)
+
+    def add(self, row: Row) -> None:
+        for column, number in self._numbers(row).items():
+            self._all[column] += number
+            self._group[column] += number
+
+    def end_group(self) -> None:
+        self._group.clear()
+
+    def are_in(self, row: Row) -> bool:
+        numbers = self._numbers(row)
+        return len(numbers) > 1 and any(
+            all(key in sums and math.isclose(sums[key], numbers[key]) for key in numbers)
+            for sums in (self._all, self._group)
+        )
+
+    def _numbers(self, row: Row) -> dict[str, float]:
+        found = {k: parse_number(row[k].replace(",", ".")) for k in row if k in self._numeric}
+        return {column: number for column, number in found.items() if number is not None}
+
+
 def read_table(
     path: PathLike, layout: Layout, options: TableOptions, is_entry: Callable[[Row], bool]
 ) -> list[Row]:
@@ -41,13 +70,15 @@ def read_table(
     with on_line(line):
         header = reader.columns(titles, path)
     table, totals, follows_total = [], [], False
+    sums = _Sums(layout.numeric)
     for line, cells in body:
         if cells == titles:  # two exports, joined
             continue
         row = Row(line)
         row.update((name, cell) for name, cell in zip(header, cells, strict=False) if name and cell)
         is_footer = line == body[-1][0] and not row and sum(map(bool, cells)) == 1
-        if is_footer or (_says_total(row, cells) and not is_entry(row)):
+        if is_footer or (_says_total(row, cells) and (sums.are_in(row) or not is_entry(row))):
+            sums.end_group()
             totals.append(line)
             follows_total = True
             continue
@@ -58,6 +89,7 @@ def read_table(
                 row[key] = _with_point(key, row[key], delimiter)
         row.follows_total, follows_total = follows_total, False
         table.append(row)
+        sums.add(row)
     if totals:
         warnings.warn(f"{path}: {on_lines(totals)}: a totals row is skipped", stacklevel=2)
     for column, convert in layout.extras.items():
@@ -84,7 +116,7 @@ def _from_header_on(path: PathLike, reader: HeaderReader, encoding: str) -> tupl
     """The filled rows, and what separates their cells: nothing, in a workbook."""
     raw = read_bytes(path)
     if is_workbook(raw):
-        rows = read_sheet(raw, path, reader.is_complete)
+        rows = read_sheet(raw, path, reader)
         return rows[_header_index([cells for _, cells in rows[:HEADER_WITHIN]], reader) :], ""
     text = decode_text(raw, path, encoding)
     if not text.strip():

@@ -3,7 +3,7 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -11,7 +11,7 @@ from ..model.errors import InvalidInputError
 from ..model.text import listing
 from .fields import brief
 from .files import MAX_FILE_BYTES, PathLike
-from .table_header import HEADER_WITHIN
+from .table_header import HEADER_WITHIN, HeaderReader
 
 Line = tuple[int, list[str]]  # a row's number, and its cells
 
@@ -31,7 +31,7 @@ def is_workbook(raw: bytes) -> bool:
     return raw.startswith((_ZIP, _COMPOUND))
 
 
-def read_sheet(raw: bytes, path: PathLike, is_header: Callable[[list[str]], bool]) -> list[Line]:
+def read_sheet(raw: bytes, path: PathLike, reader: HeaderReader) -> list[Line]:
     """The filled rows of the one visible sheet that has a header."""
     if raw.startswith(_COMPOUND):
         if "EncryptedPackage".encode("utf-16-le") in raw:
@@ -40,7 +40,7 @@ def read_sheet(raw: bytes, path: PathLike, is_header: Callable[[list[str]], bool
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and other parts that are not read
-            title, others, lines = _read(raw, is_header)
+            title, others, lines = _read(raw, reader)
     except (InvalidInputError, ImportError):
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -53,14 +53,14 @@ def read_sheet(raw: bytes, path: PathLike, is_header: Callable[[list[str]], bool
     return lines
 
 
-def _read(raw: bytes, is_header: Callable[[list[str]], bool]) -> tuple[str, list[str], list[Line]]:
+def _read(raw: bytes, reader: HeaderReader) -> tuple[str, list[str], list[Line]]:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
             raise InvalidInputError(f"unpacks to more than {MAX_FILE_BYTES >> 20} MB, the limit")
     sheets = [each for each in _open(raw, False).worksheets if each.sheet_state == "visible"]
     tops = [(sheet, list(islice(_lines(sheet), HEADER_WITHIN))) for sheet in sheets]
     filled = [sheet for sheet, top in tops if top]
-    found = [sheet for sheet, top in tops if any(is_header(cells) for _, cells in top)]
+    found = [sheet for sheet, top in tops if any(reader.is_complete(cells) for _, cells in top)]
     if len(found) > 1:
         titles = listing([sheet.title for sheet in found])
         raise InvalidInputError(f"several sheets could be meant: {titles}; hide all but one")
@@ -68,7 +68,7 @@ def _read(raw: bytes, is_header: Callable[[list[str]], bool]) -> tuple[str, list
         raise InvalidInputError("is empty")
     sheet = (found or filled)[0]
     lines = list(_lines(sheet))
-    if any(cell is _UNSAVED for _, cells in lines for cell in cells):
+    if _formulas_matter(lines, reader):
         _fill_in_formulas(dict(lines), _open(raw, True)[sheet.title])
     others = [each.title for each in filled if each is not sheet]
     return sheet.title, others, [line for line in lines if any(line[1])]
@@ -97,6 +97,18 @@ def _lines(sheet: Any) -> Iterator[Line]:
             cells.pop()
         if cells:
             yield number, cells
+
+
+def _formulas_matter(lines: list[Line], reader: HeaderReader) -> bool:
+    """Their values take a second reading, which a sum of quantities is not worth."""
+    top = (cells for _, cells in lines[:HEADER_WITHIN])
+    titles = max(top, key=reader.score)
+    used = [i for i, title in enumerate(titles) if title is _UNSAVED or reader.score([title])]
+    return any(
+        any(cells[index] is _UNSAVED for index in used if index < len(cells))
+        or all(cell is _UNSAVED for cell in cells if cell)  # the row may be blank
+        for _, cells in lines
+    )
 
 
 def _fill_in_formulas(lines: dict[int, list[str]], saved: Any) -> None:

@@ -143,3 +143,20 @@ def test_a_long_run_reports_without_a_terminal():
             assert any("/1000000000 orders" in line for line in process.stderr)
         finally:
             process.kill()
+
+
+def test_an_export_runs_with_its_columns_and_encoding_and_is_confirmed_after_its_dwell(tmp_path):
+    orders, places, run = (tmp_path / name for name in ("orders.csv", "places.csv", "run.json"))
+    orders.write_text("注文,棚\nA1,ボルト\n", "cp932")
+    rows = "name,type,x,y,dwell,confirm\nボルト,pick,3,3.6,40,{0}\n"
+    rows += "out,station,3,0.8,,{0}\n,parking,3,6.9"
+    options = ("--columns", "order=注文,pick=棚", "--encoding", "cp932", "--output", run)
+    visits = []
+    for confirm in ("no", "yes"):
+        places.write_text(rows.format(confirm), "cp932")
+        done = mapfmg("simulate", *MAP, "--locations", places, "--order-file", orders, *options)
+        assert (done.returncode, done.stderr) == (0, "")
+        visits.append(json.loads(run.read_text())["visits"])
+    timed, confirmed = visits
+    assert [visit["label"] for visit in confirmed] == ["ボルト", "out"]
+    assert confirmed[0]["time"] == pytest.approx(timed[0]["time"], abs=0.5)
