@@ -8,7 +8,7 @@ import typer
 
 from ..report.map_scene import MapInputs
 from ..report.replay import write_replay
-from .options import check_output
+from .options import Encoding, check_output
 from .terminal import heartbeat, printable
 
 
@@ -53,6 +53,7 @@ def render(
     keepout: Annotated[
         Optional[str], typer.Option(metavar="FILE", help="A Nav2 keepout mask.")
     ] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Write one HTML page that needs no other file and no network.
 
@@ -68,7 +69,7 @@ def render(
         "occupied_threshold": occupied_threshold,
     }
     given = {name: value for name, value in settings.items() if value is not None}
-    inputs = MapInputs(map_file, locations, route_graph, keepout, given)
+    inputs = MapInputs(map_file, locations, route_graph, keepout, given, encoding)
     with heartbeat(lambda: f"still rendering {source} (Ctrl-C stops)"):
         write_replay(source, output, problem, inputs)
     print(f"replay: {printable(output)}")

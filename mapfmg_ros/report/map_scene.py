@@ -14,6 +14,7 @@ from ..formats.locations_file import DEFAULT_ROBOT_RADIUS
 from ..formats.movingai import read_map
 from ..formats.nav2_map import read_nav2_map
 from ..formats.route_graph_file import read_route_graph
+from ..formats.table_options import TableOptions
 from ..maps.obstacles import Mask, blocked_pixels
 from ..maps.roadmap import Roadmap, RoadmapOptions, build_roadmap
 from ..model.errors import InvalidInputError
@@ -36,6 +37,7 @@ class MapInputs:
     route_graph: PathLike | None = None
     keepout: PathLike | None = None
     options: dict[str, Any] = field(default_factory=dict)
+    encoding: str | None = None
 
     def refuse(self, cause: str, *allowed: str) -> None:
         for name, value in (vars(self) | self.options).items():
@@ -57,7 +59,7 @@ def map_scene(inputs: MapInputs) -> Scene:
         "file_name": f"{Path(inputs.locations or 'locations').stem}.yaml",
     }
     if inputs.map is None:
-        inputs.refuse("needs --map", "locations", "route_graph", "robot_radius")
+        inputs.refuse("needs --map", "locations", "route_graph", "robot_radius", "encoding")
         message = "Places and lanes are not checked. Give --map to see the map and the roadmap."
         lines = () if lanes is None else drawn_lines(lanes)
         return replace(scene, radius=radius, roadmap=lines, editor=editor, message=message)
@@ -83,7 +85,8 @@ def _draft(inputs: MapInputs) -> tuple[LocationsDraft, float]:
     given = inputs.options.get("robot_radius")
     if given is not None and not 0 < given < math.inf:
         raise InvalidInputError(f"--robot-radius must be above 0, not {given:g}")
-    draft = LocationsDraft() if inputs.locations is None else read_draft(inputs.locations)
+    table = TableOptions(encoding=inputs.encoding or "")
+    draft = LocationsDraft() if inputs.locations is None else read_draft(inputs.locations, table)
     radius = given or draft.settings["robot_radius"] or DEFAULT_ROBOT_RADIUS
     if draft.settings["robot_radius"] is None and (given or inputs.locations is None):
         draft.settings["robot_radius"] = radius

@@ -8,6 +8,7 @@ from typing import Any
 from ..formats import locations_draft
 from ..formats.document import load_document, load_json
 from ..formats.files import PathLike, within
+from ..formats.locations_table import is_locations_table
 from ..formats.plan_file import load_plan
 from ..formats.problem_file import load_problem
 from ..formats.run_reader import run_from_dict
@@ -33,7 +34,7 @@ _LONGEST = {"robots": MAX_ROBOTS, "agents": MAX_ROBOTS, "goals": MAX_GOALS, "blo
 
 def read_scene(source: PathLike, problem: PathLike | None, inputs: MapInputs) -> Scene:
     with within(source):
-        kind, data = _identify(source)
+        kind, data = _identify(source, inputs.encoding)
         if problem is not None and kind != "plan":
             raise InvalidInputError("is not a plan, so it takes no --problem")
         if kind not in _INPUTS:
@@ -54,14 +55,16 @@ def read_scene(source: PathLike, problem: PathLike | None, inputs: MapInputs) ->
         return plan_scene(plan, stated)
 
 
-def _identify(source: PathLike) -> tuple[str, Any]:
+def _identify(source: PathLike, encoding: str | None) -> tuple[str, Any]:
     suffix = Path(source).suffix.lower()
     if suffix in _BY_SUFFIX:
         return _BY_SUFFIX[suffix], None
     if suffix in _IMAGE_SUFFIXES:
         raise InvalidInputError("is an image; name the map's YAML file instead")
+    if suffix != ".txt" and is_locations_table(source):  # a .txt may hold a run or a plan
+        return "locations file", None
     is_yaml = suffix in (".yaml", ".yml")
-    data = load_document(source, _LONGEST) if is_yaml else load_json(source)
+    data = load_document(source, _LONGEST, encoding) if is_yaml else load_json(source)
     for kind, keys in _BY_KEYS.items():
         is_possible = isinstance(data, Mapping) and not (is_yaml and kind in ("plan", "run"))
         if is_possible and any(key in data for key in keys):
