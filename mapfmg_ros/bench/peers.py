@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from ..model.graph import GridGraph
+from ..model.grid_graph import GridGraph
 from ..model.problem import Problem
 from .protocol import Result, Run
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..maps.occupancy import check_pixel_count
 from ..model.errors import InvalidInputError
-from ..model.graph import GridGraph, as_point
+from ..model.graph import as_point
+from ..model.grid_graph import GridGraph
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.task import Task

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..maps.occupancy import check_pixel_count
 from ..model.errors import InvalidInputError
-from ..model.graph import GridGraph
+from ..model.grid_graph import GridGraph
 from .fields import as_whole, brief, suggest
 from .files import PathLike, read_text, within
 

@@ -9,7 +9,8 @@ from typing import Any
 from ..maps.roadmap import RoadmapOptions, build_roadmap
 from ..model.compass import COMPASS
 from ..model.errors import InvalidInputError
-from ..model.graph import Graph, GridGraph
+from ..model.graph import Graph
+from ..model.grid_graph import GridGraph
 from ..model.limits import MAX_BLOCKED, MAX_GOALS, MAX_ROBOTS
 from ..model.problem import Problem
 from ..model.task import FINISH_RULES, Goal, Place, Task

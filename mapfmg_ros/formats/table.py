@@ -177,19 +177,18 @@ def _check_readable(table: list[Row]) -> None:
 def _drop_if_foreign(
     table: list[Row], column: str, convert: Callable[[str], object], path: PathLike
 ) -> None:
-    """A column in which no value is of our kind means something else."""
-    faults = []
-    for value in dict.fromkeys(row[column] for row in table if column in row):
+    """The first release ignored these columns, so a file must load whatever one of them holds."""
+    for row in table:
         try:
-            convert(value)
+            if column in row:
+                convert(row[column])
         except InvalidInputError as error:
-            faults.append(value if isinstance(value, Unreadable) else f"{error}")
-        else:
+            fault = row[column] if isinstance(row[column], Unreadable) else error
+            text = f"{path}: column {column!r} is ignored: on line {row.line}, a value {fault}"
+            warnings.warn(text, stacklevel=3)
+            for each in table:
+                each.pop(column, None)
             return
-    if faults:
-        warnings.warn(f"{path}: column {column!r} is ignored: a value {faults[0]}", stacklevel=3)
-        for row in table:
-            row.pop(column, None)
 
 
 def _with_point(column: str, cell: str, delimiter: str) -> str:

@@ -69,6 +69,11 @@ class Roadmap(Graph):
     def coordinates(self) -> Points:
         return self.positions
 
+    def with_layout(self, positions: Points, edges: Vertices, spans: Points) -> "Roadmap":
+        """Other vertices and two-way edges, on the same map and with the same settings."""
+        layout = Layout(positions, edges, np.zeros(len(edges), dtype=bool), spans)
+        return Roadmap(self.grid, self.options, self._blocked, layout)
+
     def holds(self, point: Place) -> bool:
         """Whether this point is on the map, be it free or blocked."""
         try:

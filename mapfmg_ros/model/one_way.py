@@ -7,7 +7,8 @@ import numpy as np
 
 from .errors import InvalidInputError
 from .failure import Failure, FailureCode
-from .graph import Graph, GridGraph
+from .graph import Graph
+from .grid_graph import GridGraph
 from .limits import MAX_FAILURES
 from .task import Place
 from .text import show

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from .graph import Graph, GridGraph
+from .graph import Graph
+from .grid_graph import GridGraph
 from .network_graph import NetworkGraph
 from .task import Place, Task
 

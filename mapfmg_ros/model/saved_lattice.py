@@ -59,7 +59,7 @@ class SavedLattice:
         )
         edges = np.unique(np.sort(np.stack([vertices[moves - 1], vertices[moves]], 1), 1), axis=0)
         spans = np.maximum.outer(self._spans(ys), self._spans(xs)).ravel()
-        self.graph = _on_same_map(roadmap, positions, edges, spans)
+        self.graph: Graph = roadmap.with_layout(positions, edges.astype(np.int32), spans)
 
     def restate(self, problem: Problem) -> Problem:
         """The problem on this lattice."""
@@ -147,16 +147,6 @@ class SavedLattice:
 
     def _in_world(self, offsets: _Points) -> _Points:
         return np.array(self._roadmap.grid.to_world(offsets / self._roadmap.grid.resolution))
-
-
-def _on_same_map(
-    roadmap: Any, positions: _Points, edges: NDArray[np.intp], spans: _Points
-) -> Graph:
-    """A roadmap with another layout. Its class lies a layer above this one."""
-    one_way = np.zeros(len(edges), dtype=bool)
-    layout = type(roadmap._layout)(positions, edges.astype(np.int32), one_way, spans)
-    graph: Graph = type(roadmap)(roadmap.grid, roadmap.options, roadmap._blocked, layout)
-    return graph
 
 
 def _leaning(task: Task, robot: RobotPlan) -> Task:

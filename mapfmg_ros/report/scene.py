@@ -17,7 +17,8 @@ from ..maps.occupancy import OCCUPIED, OccupancyMap, Points
 from ..maps.roadmap import Roadmap
 from ..model.compass import as_radians
 from ..model.errors import InvalidInputError
-from ..model.graph import Angles, Graph, GridGraph, as_point
+from ..model.graph import Angles, Graph, as_point
+from ..model.grid_graph import GridGraph
 from ..model.instance import resolve
 from ..model.one_way import with_one_way
 from ..model.plan import Plan

@@ -110,6 +110,12 @@ def test_headers(read, header, columns):
     assert read(f"{header}\nA1,bolts,packing_1\n", columns) == [ORDER]
 
 
+def test_a_column_of_mixed_priorities_still_loads_as_in_the_release(read):
+    with pytest.warns(UserWarning, match="'priority' is ignored: on line 3"):
+        orders = read("order,pick,priority\nA,bolts,1\nB,nuts,high")
+    assert [order.priority for order in orders] == [0, 0]
+
+
 def test_columns_that_the_release_ignored_do_not_change_a_file(read):
     text = "order,Location,x,y,station,Priority,Confirm\nA1,bolts,1,2,packing_1,High,by mail\n"
     with pytest.warns(UserWarning, match="is ignored") as caught:
@@ -164,7 +170,11 @@ def test_a_likely_slip_is_pointed_out(read, rows, message):
         ("order,pick\nTotal,boltz", "", "did you mean 'bolts'"),
         ("order,pick,sku,qty\nA,bolts,1,1\n,,2,1", "", "line 3: .* neither a pick"),
         ("order,pick,station\nA,bolts,packing_1\n,nuts,packing_2", "", "another station"),
-        ("order,pick,priority\nA,bolts,1\nB,nuts,high", "", "line 3: .* priority must be"),
+        (
+            "order,pick,priority\nA,bolts,1\nB,nuts,high",
+            "priority=priority",
+            "line 3: .* priority must be",
+        ),
         ("order,pick,rush\nA,bolts,3e9", "priority=rush", "priority must be -2147483648 to"),
         ("order,pick,confirm\nA,bolts,yes\nB,nuts,ys", "", "confirm must be true or false"),
         ("<html><table>", "", "is HTML or XML"),

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from mapfmg_ros.cli.main import app
 from mapfmg_ros.model.errors import InvalidInputError
-from mapfmg_ros.model.graph import GridGraph
+from mapfmg_ros.model.grid_graph import GridGraph
 from mapfmg_ros.model.one_way import with_one_way
 from mapfmg_ros.report.lines import graph_lines
 from mapfmg_ros.report.map_scene import MapInputs

@@ -6,7 +6,7 @@ from exhaustive import free_cells, random_tasks, small_cases
 from solver_runs import ANY_PLAN, DEAD_ENDS, ONE_LANE_AISLES, OPEN, after_turns
 
 from mapfmg_ros import Goal, Problem, Status, Task, solve
-from mapfmg_ros.model.graph import GridGraph
+from mapfmg_ros.model.grid_graph import GridGraph
 from mapfmg_ros.solvers import distances
 
 
