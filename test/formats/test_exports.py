@@ -176,7 +176,11 @@ def test_a_likely_slip_is_pointed_out(read, rows, message):
             "line 3: .* priority must be",
         ),
         ("order,pick,rush\nA,bolts,3e9", "priority=rush", "priority must be -2147483648 to"),
-        ("order,pick,confirm\nA,bolts,yes\nB,nuts,ys", "", "confirm must be true or false"),
+        (
+            "order,pick,confirm\nA,bolts,yes\nB,nuts,ys",
+            "confirm=confirm",
+            "confirm must be true or false",
+        ),
         ("<html><table>", "", "is HTML or XML"),
     ],
 )

@@ -225,6 +225,7 @@ def test_the_planner_and_the_manager_get_one_roadmap(tmp_path):
 def test_the_parameter_file_holds_the_defaults():
     text = (Path(__file__).parents[2] / "config" / "fleet.yaml").read_text()
     by_launch = {"robot_radius", "cell_size", "pose_topic", "orders_file", "locations_file"}
+    by_launch |= {"columns", "encoding", "state_file"}
     defaults = {name: each.default for name, each in MANAGER.items() if name not in by_launch}
     assert yaml.safe_load(text)["/**"]["ros__parameters"] == defaults
 
