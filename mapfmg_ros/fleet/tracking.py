@@ -28,7 +28,11 @@ def track(
         robot.stop_here(robot.path if has_forked else [], now)
         return offset
     is_driving = len(robot.held) > 1 and not is_first
-    if offset > (tolerance.cell_size if is_driving else tolerance.widest + _PUSHED):
+    room = tolerance.cell_size if is_driving else tolerance.widest + _PUSHED
+    if robot.stalled and robot.came_from is None:
+        # It was stopped, and came to rest past the start of its way back. It will not turn round.
+        room = tolerance.exact + _PUSHED
+    if offset > room:
         robot.stop_here(robot.path, now)
         return offset
     if len(robot.held) > 1:

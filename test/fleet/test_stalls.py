@@ -166,3 +166,12 @@ def test_a_slow_clock_on_one_robot_does_not_end_the_wait_for_the_others():
     manager.set_roadmap(SITE.roadmap, 100)
     manager.observe("a", SITE.parking[0], 100, taken=70)
     assert manager.update(100).request is None
+
+
+def test_a_robot_that_came_to_rest_past_the_start_of_its_way_back_gets_another():
+    run = Run(1, [ORDER], SITE)
+    disc = run.discs["robot_1"]
+    disc.x, disc.held_up = disc.x + 0.2, math.inf
+    robot = run.go(2).manager.robots["robot_1"]
+    disc.x += 0.2
+    assert run.go(20).manager.robots["robot_1"].path[0] == robot.pose
