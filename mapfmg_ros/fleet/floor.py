@@ -1,5 +1,6 @@
 """The roadmap as it is now, with robots that cannot move as obstacles on it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -62,6 +63,22 @@ class Floor:
         """Points of one region can be driven between, both ways."""
         near = self.vertices_near(point)
         return self._regions[near[0]] if near else NOWHERE
+
+    def shut_in(self, robots: Sequence[Robot]) -> set[Robot]:
+        """Those that obstacles have shut in one lane together, where they cannot pass."""
+        if not self.blocked:
+            return set()
+        crews: dict[int, list[Robot]] = defaultdict(list)
+        for robot in robots:
+            crews[self.region(robot.held[-1].at)].append(robot)
+        labels = self._graph.strong_components
+        degrees = np.bincount(self._graph.edges.ravel(), minlength=len(labels))
+        found: set[Robot] = set()
+        for region, crew in crews.items():
+            if len(crew) > 1 and degrees[labels == region].max(initial=0) <= 2:
+                whole = self._roadmap.strong_components == self._region_later(crew[0].held[-1].at)
+                found.update(crew if (labels[whole] != region).any() else ())
+        return found
 
     def why_unusable(self, point: Point) -> str:
         failure = check_place(self._graph, point)

@@ -64,7 +64,7 @@ def hold_robot(manager: FleetManager, name: str, place: Point | None) -> None:
     if place is None and manager.roster.duties[name].hold_at is None:
         raise InvalidInputError(f"{name!r} is not held")
     if place is not None:
-        _check_hold(manager, _robot(manager, name), place)
+        _claim(manager, _robot(manager, name), place)
     _set_duty(manager, name, Duty(hold_at=place))
 
 
@@ -78,7 +78,8 @@ def clear_robot(manager: FleetManager, name: str, now: float) -> None:
     manager.remove(robot, now)
 
 
-def _check_hold(manager: FleetManager, robot: Robot, place: Point) -> None:
+def _claim(manager: FleetManager, robot: Robot, place: Point) -> None:
+    """Check a place to hold a robot at. If another robot parks there, the two swap their spots."""
     floor = manager.floor
     if floor is None:
         raise InvalidInputError("the fleet has not started yet")
@@ -93,6 +94,12 @@ def _check_hold(manager: FleetManager, robot: Robot, place: Point) -> None:
             and floor.vertex(duty.hold_at) == floor.vertex(place)
         ):
             raise InvalidInputError(f"{other!r} is held at {show(duty.hold_at)} already")
+    for owner in manager.robots.values():
+        if floor.vertex(owner.home) == floor.vertex(place):
+            if owner.is_put_away:
+                raise InvalidInputError(f"{owner.name!r} stands retired at {show(owner.home)}")
+            owner.home, robot.home = robot.home, owner.home
+            break
 
 
 def _set_duty(manager: FleetManager, name: str, duty: Duty) -> None:

@@ -25,18 +25,22 @@ class Replan:
     ) -> None:
         self.robots = list(robots)
         self._errands: list[list[Errand | None]] = []
-        holds = (robot.duty.hold_at for robot in robots)
-        homes = {floor.vertex(place) for place in holds if place}  # no other robot parks on these
+        # No other robot parks where one is to stay. Of two that want one vertex, the first gets it.
+        stays = {floor.vertex(at): each for each in reversed(robots) if (at := each.final_place)}
+        stay_on, homes = {robot: vertex for vertex, robot in stays.items()}, set(stays)
+        # Their tasks may have no plan, and then the whole fleet would have none.
+        shut_in = floor.shut_in(robots)
         tasks = []
         for robot in robots:
-            start, errands = robot.held[-1].at, robot.open_errands()
+            start, errands = robot.held[-1].at, [] if robot in shut_in else robot.open_errands()
             goals = [_goal(robot, errand) for errand in errands]
             self._errands.append([*errands, None])
             # Robots reach their starts at different times. A dwell there tells the planner.
             if busy := round(robot.busy_for(step) / step):
                 goals.append(Goal(start, 0, busy * step))
             last = errands[-1].location.at if errands else start
-            finish = _hold(robot, last, floor) or _finish(robot.home, last, floor, homes)
+            finish = "anywhere" if robot in shut_in else _stay(stay_on.get(robot), last, floor)
+            finish = finish or _finish(robot.home, last, floor, homes)
             tasks.append(Task(robot.name, start, goals, finish=finish, heading=robot.heading))
         self.request = PlanRequest(tasks, floor.blocked, time_limit)
 
@@ -84,9 +88,8 @@ def _goal(robot: Robot, errand: Errand) -> Goal:
     return Goal(location.at, stage, location.dwell, f"order {order.id}")
 
 
-def _hold(robot: Robot, last: Point, floor: Floor) -> Place | None:
-    """Where it is to be held, if it can get there now."""
-    vertex = floor.vertex(robot.duty.hold_at) if robot.duty.hold_at else None
+def _stay(vertex: int | None, last: Point, floor: Floor) -> Place | None:
+    """Where it is to be held or to retire, if it can get there now."""
     if vertex is None or floor.vertices_near(floor.place(vertex))[:1] != [vertex]:
         return None
     return floor.place(vertex) if floor.region(floor.place(vertex)) == floor.region(last) else None

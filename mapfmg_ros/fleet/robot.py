@@ -80,6 +80,11 @@ class Robot:
         return self.duty.is_retired and self.is_pinned and not self.tickets
 
     @property
+    def final_place(self) -> Point | None:
+        """Where it is to stay, if it is to be held or to retire."""
+        return None if self.duty.takes_orders else self.duty.hold_at or self.home
+
+    @property
     def stood(self) -> float:
         """Seconds that it has been serving its place."""
         return 0.0 if self.serving_since is None else self.progress.taken - self.serving_since

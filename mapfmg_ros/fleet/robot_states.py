@@ -3,9 +3,9 @@
 from enum import Enum
 from typing import NamedTuple
 
-from ..model.text import show
+from ..model.text import listing, show
 from .manager import FleetManager
-from .orders import Point, describe
+from .orders import Hindrance, Location, Order, Point, describe
 from .robot import Duty, Robot
 
 
@@ -45,6 +45,9 @@ def _state(manager: FleetManager, name: str, duty: Duty) -> RobotState:
     # Nobody is released during a pause, so the last robot that was in its way may have gone.
     is_blocked = activity is Activity.WAITING and not manager.is_paused
     waiting_for = _in_the_way(robot) if is_blocked else ""
+    if is_blocked and (hindrance := _why_not_there(manager, robot)):
+        message = f"{message}, but {hindrance.cause}"
+        waiting_for = hindrance.robots[0] if hindrance.robots else ""
     orders = tuple(ticket.order.id for ticket in robot.tickets)
     return RobotState(
         name, activity, message, robot.pose, robot.yaw, orders, waiting_for, tuple(robot.path)
@@ -76,6 +79,17 @@ def _prospect(duty: Duty) -> str:
     if duty.hold_at:
         return f"it is to be held at {show(duty.hold_at)}"
     return "it is to retire" if duty.is_retired else ""
+
+
+def _why_not_there(manager: FleetManager, robot: Robot) -> Hindrance | None:
+    """What keeps a robot that has nothing left to drive from where it is to be held or retire."""
+    floor, place = manager.floor, robot.final_place
+    if floor is None or place is None or robot.tickets or robot.planned:
+        return None
+    if why := floor.why_no_round_trip(robot, place):
+        return Hindrance(f"its place {why}")
+    found = floor.hindrance(Order("", (), Location(place)), [0], floor.reach([robot]))
+    return found and Hindrance(f"it waits for {listing(found.robots)} to move", found.robots)
 
 
 def _in_the_way(robot: Robot) -> str:

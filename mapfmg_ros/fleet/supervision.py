@@ -47,11 +47,11 @@ def must_stay(robot: Robot, floor: Floor | None) -> bool:
     if errands := robot.held[0].errands:
         place = errands[0].location
         return place.confirm and robot.stood > place.dwell + _CONFIRMATION_GRACE
-    if robot.tickets or robot.duty.takes_orders:
+    if robot.tickets or robot.final_place is None:
         return False
     if floor is None:
         return robot.is_pinned
-    vertex = floor.vertex(robot.duty.hold_at or robot.home)
+    vertex = floor.vertex(robot.final_place)
     return vertex is not None and math.dist(floor.place(vertex), robot.held[0].at) < 1e-3
 
 

@@ -8,13 +8,14 @@ import pytest
 from fleet_runs import Run
 
 from mapfmg_ros import InvalidInputError
-from mapfmg_ros.fleet.orders import Location
+from mapfmg_ros.fleet.orders import Location, Order, OrderState
 from mapfmg_ros.fleet.site import Site
 from mapfmg_ros.formats.locations_file import load_site
 from mapfmg_ros.formats.nav2_map import write_nav2_map
 from mapfmg_ros.formats.route_graph_file import parse_route_graph
 from mapfmg_ros.maps.occupancy import OccupancyMap
 from mapfmg_ros.maps.options import RoadmapOptions
+from mapfmg_ros.simulation.generators import generated_site
 
 HALL = OccupancyMap(np.zeros((200, 240), dtype=np.int8), 0.05)
 RING = [(2.0, 3.0), (4.0, 3.0), (6.0, 3.0), (8.0, 3.0), (10.0, 3.0), (10.0, 8.0), (2.0, 8.0)]
@@ -74,3 +75,25 @@ def test_a_pick_that_is_cut_off_is_refused_with_its_gap(tmp_path):
     with pytest.raises(InvalidInputError, match=r"line 5: pick 'far'.*cut off.*0\.40? m") as caught:
         load_site(tmp_path / "map.yaml", tmp_path / "locations.yaml")
     assert len(caught.value.failures) == 1
+
+
+def test_robots_that_are_shut_in_one_lane_do_not_stop_the_others():
+    site = generated_site(12, lanes=1)
+    aisle, run = site.picks[:9], Run(5, [], site)
+    manager = run.manager
+    for name, spot in zip(run.names, (0, 3, 5, 8), strict=False):
+        run.discs[name].x, run.discs[name].y = aisle[spot].at
+    manager.is_paused = True
+    run.go(1)
+    for name, here, beyond in (("robot_2", 3, 7), ("robot_3", 5, 1)):
+        manager.submit(Order(name, (aisle[here], aisle[beyond]), site.stations[0]), run.now)
+        ticket = manager.book.open[name]
+        manager.robots[name].tickets.append(ticket)
+        ticket.left.remove(0)
+        manager.book.move(ticket, OrderState.ASSIGNED, run.now, robot=name)
+    run.links["robot_1"].poses.loss = run.links["robot_4"].poses.loss = 1
+    run.go(12).manager.submit(Order("outside", (site.picks[-1],), site.stations[0]), run.now)
+    manager.is_paused = False
+    assert list(run.go(90).ended(OrderState.DONE)) == ["outside"]
+    run.links["robot_4"].poses.loss = 0
+    assert run.go_until(lambda: "robot_3" in run.ended(OrderState.DONE)).fleet.collisions == 0

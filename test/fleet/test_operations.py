@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 
 import pytest
-from fleet_runs import DONE, FAILED, Run
+from fleet_runs import DONE, FAILED, Run, with_block
 
 from mapfmg_ros import InvalidInputError
 from mapfmg_ros.fleet import operations
 from mapfmg_ros.fleet.orders import Order, OrderState
+from mapfmg_ros.fleet.robot_states import Activity, robot_states
 from mapfmg_ros.simulation.generators import generated_site, random_orders
 
 SITE = generated_site(3, stations=2)
@@ -140,3 +141,36 @@ def test_a_paused_fleet_stands_and_nothing_counts_as_stalled():
     run.manager.is_paused = False
     run.go().check_all_done_once()
     assert run.warnings == []
+
+
+def state_of(run, name):
+    return next(state for state in robot_states(run.manager) if state.name == name)
+
+
+def test_a_robot_that_is_held_on_a_parking_spot_gives_its_own_in_exchange():
+    run = Run(2, [], SITE).go(1)
+    operations.hold_robot(run.manager, "robot_1", SITE.parking[1])
+    operations.retire_robot(run.manager, "robot_2")
+    held, retired = robot_states(run.go(30).manager)
+    assert (held.activity, held.pose) == (Activity.HELD, SITE.parking[1])
+    assert (retired.activity, retired.pose) == (Activity.RETIRED, SITE.parking[0])
+    with pytest.raises(InvalidInputError, match="'robot_2' stands retired at"):
+        operations.hold_robot(run.manager, "robot_1", SITE.parking[0])
+
+
+def test_a_robot_that_retires_goes_before_another_with_the_same_home():
+    run = Run(2, [], SITE).go(1)
+    run.manager.robots["robot_2"].home = SITE.parking[0]  # both were put down there
+    operations.retire_robot(run.manager, "robot_2")
+    assert state_of(run.go(30), "robot_2").activity is Activity.RETIRED
+
+
+def test_a_robot_that_cannot_get_to_where_it_is_to_stay_says_why():
+    run = Run(2, [], SITE).go(1)
+    run.links["robot_2"].poses.loss = 1
+    operations.hold_robot(run.go(12).manager, "robot_1", SITE.parking[1])
+    state = state_of(run.go(20), "robot_1")
+    assert (state.activity, state.waiting_for) == (Activity.WAITING, "robot_2")
+    operations.retire_robot(run.manager, "robot_1")
+    run.set_map(with_block(SITE.grid, SITE.parking[1], 0.1, 0.1))
+    assert "to retire, but its place is in a wall" in state_of(run.go(20), "robot_1").message
