@@ -89,6 +89,7 @@ class Router:
         greed: float = 1.0,
         max_nodes: int = ...,
         resumed: Route | None = None,
+        collisions_first: bool = False,
     ) -> Route | None: ...
 
 class Mdd:

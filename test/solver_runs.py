@@ -5,7 +5,7 @@ from itertools import islice
 
 from mapfmg_ros.solvers.anytime import anytime
 from mapfmg_ros.solvers.budget import Budget
-from mapfmg_ros.solvers.hcbs.groups import Groups
+from mapfmg_ros.solvers.hcbs.cores import core_search
 from mapfmg_ros.solvers.hcbs.techniques import ALL
 from mapfmg_ros.solvers.hcbs.tree import ConflictTree
 from mapfmg_ros.solvers.search import SolverOptions
@@ -31,9 +31,9 @@ def by_tree(problem, techniques=ALL, turns=600):
     return solve_with(solver, problem, Budget(600, 2000, None), SolverOptions())
 
 
-def by_groups(problem, turns=3000):
+def by_cores(problem, turns=3000):
     def solver(search):
-        return islice(Groups(search, ConflictTree(search, ALL)).run(), turns)
+        return islice(core_search(search, ALL), turns)
 
     return solve_with(solver, problem, Budget(600, 2000, None), SolverOptions())
 

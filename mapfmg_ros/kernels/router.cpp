@@ -64,7 +64,9 @@ void Router::push(Node node) {
   const uint64_t rank = node.cost + int((query_->greed - 1) * left);
   const uint64_t tie = left ? (1 << 21) + left : node.final ? 0 : node.step + 1;
   nodes_.push_back(node), ++work;
-  open_.emplace_back(~(rank << 40 | uint64_t(std::min(node.collisions, 65535)) << 24 | tie), index);
+  const uint64_t met = std::min(node.collisions, 65535);
+  const uint64_t order = query_->collisions_first ? met << 24 | rank : rank << 16 | met;
+  open_.emplace_back(~(order << 24 | tie), index);
   std::push_heap(open_.begin(), open_.end());
 }
 

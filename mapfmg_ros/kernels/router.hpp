@@ -23,6 +23,8 @@ struct RouteQuery {
   double greed;      // the weight on the steps left: 1 is optimal, more is faster
   int max_nodes;     // give up after this many
   RoutePtr resumed;  // keep this route until it is done, and plan only where it goes then
+  // Spend up to `max_cost` on meeting fewer robots. The route need not be a cheapest one.
+  bool collisions_first;
 };
 
 class Router {

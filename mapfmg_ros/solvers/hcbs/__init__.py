@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from ..joint import is_tight, joint_search
 from ..search import Search
 from ..time_slicing import interleave
-from .groups import Groups
+from .cores import core_search
 from .techniques import ALL, Techniques
 from .tree import ConflictTree
 
 
 def hcbs(search: Search, techniques: Techniques = ALL) -> Iterator[None]:
-    conflict_tree = ConflictTree(search, techniques)
-    apart = techniques.groups and search.instance.quarter_turn
-    tree = Groups(search, conflict_tree).run() if apart else conflict_tree.run()
+    by_cores = techniques.cores and search.instance.quarter_turn
+    tree = core_search(search, techniques) if by_cores else ConflictTree(search, techniques).run()
     return interleave(tree, joint_search(search)) if is_tight(search) else tree

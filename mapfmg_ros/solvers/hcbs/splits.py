@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels import FOREVER, Ban, Route
+from ..._kernels import FOREVER, Ban, Route, Traffic
 from .subproblems import Subproblem, SubproblemCache
 from .techniques import Techniques
 
@@ -17,6 +17,7 @@ _MOST_MUTEX_PAIRS = 300_000
 _KEPT_PAIRS = 200_000
 
 Split = tuple[Subproblem, ...]
+Costs = tuple[int, int]
 _Ban = tuple[Ban, int, int, int, int]
 
 
@@ -30,12 +31,22 @@ class Conflict(NamedTuple):
     swap_from: int
 
 
+def conflicts_of(traffic: Traffic, robot: int, route: Route) -> list[Conflict]:
+    return [
+        Conflict(robot, other, step, vertex, origin)
+        if robot < other
+        else Conflict(other, robot, step, *((vertex, -1) if origin < 0 else (origin, vertex)))
+        for other, step, vertex, origin in traffic.collisions(robot, route)
+    ]
+
+
 class Splitter:
     def __init__(
         self, subproblems: SubproblemCache, following: bool, techniques: Techniques
     ) -> None:
         self._subproblems, self._following, self._use = subproblems, following, techniques
         self._costly: dict[tuple[Subproblem, Subproblem], Split | None] = {}
+        self._barriers: dict[tuple[Subproblem, Subproblem, Costs], Split | None] = {}
 
     def costly(self, one: Subproblem, other: Subproblem) -> Split | None:
         """A split in which every subproblem costs more than now, if one can be found."""
@@ -44,6 +55,14 @@ class Splitter:
                 self._costly.clear()
             self._costly[one, other] = self._find_costly(one, other)
         return self._costly[one, other]
+
+    def barriers(self, one: Subproblem, other: Subproblem, costs: Costs) -> Split | None:
+        """A split in which each robot costs more than this, if one can be found."""
+        if (key := (one, other, costs)) not in self._barriers:
+            if len(self._barriers) > _KEPT_PAIRS:
+                self._barriers.clear()
+            self._barriers[key] = self._find_barriers(*key)
+        return self._barriers[key]
 
     def _find_costly(self, one: Subproblem, other: Subproblem) -> Split | None:
         assert one.route and other.route
@@ -57,27 +76,37 @@ class Splitter:
                 for subproblem in split
             ):
                 return split
-        return self._barriers(one, other) if self._use.barriers else None
+        return self._find_barriers(one, other, (one.cost, other.cost))
 
     def any_split(
-        self, one: Subproblem, other: Subproblem, routes: list[Route], conflict: Conflict
+        self,
+        one: Subproblem,
+        other: Subproblem,
+        costs: Costs,
+        conflict: Conflict,
+        routes: list[Route],
     ) -> Split:
+        """A split that rules out these routes, which lie in the diagrams for these costs."""
         ours, theirs = routes[one.robot], routes[other.robot]
         if self._use.finishes:
             for pair in ((one, ours, other, theirs), (other, theirs, one, ours)):
                 if (split := self._at_finish(*pair)) is not None:
                     return split
-        if self._use.wide_barriers and (split := self._wide_barriers(one, ours, other, theirs)):
+        if self._use.wide_barriers and (
+            split := self._wide_barriers(one, ours, other, theirs, costs)
+        ):
             return split
         bans = self._bans(conflict)
         return self._subproblems.banned(one, *bans[0]), self._subproblems.banned(other, *bans[1])
 
-    def cardinality(self, one: Subproblem, other: Subproblem, conflict: Conflict) -> int:
-        """How many of the two robots cannot stay out of this conflict without costing more."""
+    def cardinality(
+        self, one: Subproblem, other: Subproblem, costs: Costs, conflict: Conflict
+    ) -> int:
+        """How many of the two robots cannot stay out of this conflict at these costs."""
         total = 0
-        for subproblem, ban in zip((one, other), self._bans(conflict), strict=True):
+        for subproblem, cost, ban in zip((one, other), costs, self._bans(conflict), strict=True):
             kind, vertex, first, last, origin = ban
-            if (mdd := self._subproblems.mdd(subproblem, subproblem.cost)) is None:
+            if (mdd := self._subproblems.mdd(subproblem, cost)) is None:
                 continue
             if kind == Ban.MOVE:
                 total += mdd.forces(vertex, last) and mdd.forces(origin, last - 1)
@@ -120,7 +149,7 @@ class Splitter:
         others = tuple(other for other in subproblem.ends if other != end)
         return (self._subproblems.ending(subproblem, others),) if others else ()
 
-    def _barriers(self, one: Subproblem, other: Subproblem) -> Split | None:
+    def _find_barriers(self, one: Subproblem, other: Subproblem, least: Costs) -> Split | None:
         """Head-on meetings in aisles and doors, crossings in open space, and whatever else.
 
         If by some step all routes in one diagram have collided with all in the other, one robot
@@ -128,8 +157,8 @@ class Splitter:
         goals served: whatever route leads to it lies in the diagram up to there. The diagrams are
         widened for as long as that holds, so that one split stands for many.
         """
-        least = costs = (one.cost, other.cost)
-        if (step := self._blocked_step(one, other, costs)) < 0:
+        costs = least
+        if not self._use.barriers or (step := self._blocked_step(one, other, costs)) < 0:
             return None
         strides, growing = [1, 1], [True, True]
         while any(strides):
@@ -146,20 +175,17 @@ class Splitter:
             other, costs[1], step
         )
 
-    def _blocked_step(self, one: Subproblem, other: Subproblem, costs: tuple[int, int]) -> int:
+    def _blocked_step(self, one: Subproblem, other: Subproblem, costs: Costs) -> int:
         ours, theirs = self._subproblems.mdd(one, costs[0]), self._subproblems.mdd(other, costs[1])
         if ours is None or theirs is None:
             return -1
         return ours.blocked_step(theirs, self._following, _MOST_MUTEX_PAIRS)
 
     def _wide_barriers(
-        self, one: Subproblem, ours: Route, other: Subproblem, theirs: Route
+        self, one: Subproblem, ours: Route, other: Subproblem, theirs: Route, costs: Costs
     ) -> Split | None:
         """As above and sound for the same reason, with only some nodes of each diagram."""
-        first, second = (
-            self._subproblems.mdd(one, one.cost),
-            self._subproblems.mdd(other, other.cost),
-        )
+        first, second = self._subproblems.mdd(one, costs[0]), self._subproblems.mdd(other, costs[1])
         if first is None or second is None:
             return None
         step, xs, ys = first.widest_barriers(
@@ -168,4 +194,4 @@ class Splitter:
         if len(xs) + len(ys) <= 2:  # a ban on the vertex holds for dearer routes too
             return None
         barred = self._subproblems.barred
-        return barred(one, one.cost, step, tuple(xs)), barred(other, other.cost, step, tuple(ys))
+        return barred(one, costs[0], step, tuple(xs)), barred(other, costs[1], step, tuple(ys))

@@ -10,6 +10,8 @@ from ..._kernels import FOREVER, Constraints, Mdd, Route, Router, Tour
 from ..budget import MEGABYTE
 from ..search import Search
 
+HOPELESS = FOREVER // 2  # a cost or delay that can only come of a subproblem without a route
+
 _MOST_MDD_NODES = 50_000
 _MOST_SLACK = 24  # steps above the tour's bound; a wider diagram is not worth trying
 _MDD_SHARE = 0.15  # of the memory limit

@@ -11,7 +11,7 @@ class Techniques:
     heuristic: bool = True
     bypass: bool = True
     blame: bool = True  # split first on the pairs that have given most trouble
-    groups: bool = True  # with turns, a tree for each group of robots that hinder each other
+    cores: bool = True  # with turns, learn which robots cannot all be on time
 
 
 ALL = Techniques()

@@ -44,7 +44,7 @@ def open_sat(name: str, budget: Budget) -> Sat:
 
 class _WatchedSat:
     def __init__(self, name: str, budget: Budget) -> None:
-        from pysat.solvers import Solver  # slow to import, and only this solver needs it
+        from pysat.solvers import Solver  # slow to import, and often not needed
 
         self._solver = Solver(name=name)
         self._closed = threading.Event()

@@ -47,7 +47,7 @@ class DelayBudget:
         return core
 
     def _totalizer(self, literals: list[int]) -> Counter:
-        from pysat.card import ITotalizer  # slow to import, and only this solver needs it
+        from pysat.card import ITotalizer  # slow to import, and often not needed
 
         with ITotalizer(literals, ubound=len(literals), top_id=self._formula.top) as totalizer:
             self._formula.top = totalizer.top_id
