@@ -25,6 +25,8 @@ class PathFollower:
         first, reached = 0, self._trail[-1] if self._trail else None
         if self.target is not None and self.target in path:
             first = path.index(self.target)
+        elif self._begins_anew(path, position):
+            first = 0
         elif self.target is None and reached in path:
             first = path.index(reached) + 1
         elif path and self._is_behind(path, position):
@@ -33,6 +35,11 @@ class PathFollower:
 
     def arrive(self) -> None:
         self._trail.append(self.ahead.popleft())
+
+    def _begins_anew(self, path: Sequence[Point], position: Point) -> bool:
+        """Whether it leads from where the robot was stopped, perhaps back the way that it came."""
+        is_new = len(path) > 1 and path[0] not in self._trail
+        return is_new and math.dist(path[0], position) <= _NEAR
 
     def _is_behind(self, path: Sequence[Point], position: Point) -> bool:
         """Whether it has driven past the end of this path already, and so must only stop."""

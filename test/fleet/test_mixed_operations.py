@@ -119,7 +119,7 @@ class Shift:
         pytest.fail(f"not all have parked: {states}")
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 4])
+@pytest.mark.parametrize("seed", range(4))
 def test_every_order_ends_once_and_no_robots_touch(tmp_path, seed):
     shift = Shift(tmp_path / "state.db", seed)
     run = shift.run

@@ -55,6 +55,13 @@ def test_staying_sends_no_goal_so_the_robot_keeps_its_yaw(path):
     assert driver.step((0.9, 0), 0) == [Acknowledge(1)]
 
 
+def test_a_robot_that_was_stopped_on_a_leg_drives_back_to_the_point_before():
+    driver, _ = following([A, B, C], (1.4, 0))
+    driver.receive_path([(1.4, 0), B], 2)
+    (goal,) = driver.step((1.4, 0), 0.1)
+    assert (goal.points[0], goal.points[-1]) == ((1.4, 0), B)
+
+
 def test_an_extension_replaces_the_goal_and_is_acknowledged_once_it_runs():
     driver, old = following([A, B])
     driver.receive_path([A, B, C], 2)
