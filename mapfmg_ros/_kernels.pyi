@@ -89,7 +89,7 @@ class Router:
         greed: float = 1.0,
         max_nodes: int = ...,
         resumed: Route | None = None,
-        collisions_first: bool = False,
+        look_back: int = 0,
     ) -> Route | None: ...
 
 class Mdd:
@@ -102,6 +102,8 @@ class Mdd:
         poll: _Poll,
         /,
     ) -> Mdd | None: ...
+    def narrowed(self, tour: Tour, constraints: Constraints | None, cost: int, /) -> Mdd:
+        """The diagram of the same tour for more constraints, a lower cost, or both."""
     def __len__(self) -> int: ...
     def forces(self, vertex: int, step: int, /) -> bool: ...
     def barrier(

@@ -120,15 +120,16 @@ void bind_searches(py::module_& m) {
       .def(
           "route",
           [](Router& router, int robot, TourPtr tour, ConstraintsPtr constraints, Avoid avoid,
-             int max_cost, double greed, int max_nodes, RoutePtr resumed, bool collisions_first) {
-            return router.route({robot, tour, constraints, avoid, max_cost, greed, max_nodes,
-                                 resumed, collisions_first});
+             int max_cost, double greed, int max_nodes, RoutePtr resumed, uint16_t look_back) {
+            return router.route(
+                {robot, tour, constraints, avoid, max_cost, greed, max_nodes, resumed, look_back});
           },
           "robot"_a, "tour"_a, "constraints"_a = nullptr, "avoid"_a = Avoid::kNobody,
           "max_cost"_a = kForever - 1, "greed"_a = 1.0, "max_nodes"_a = INT32_MAX,
-          "resumed"_a = nullptr, "collisions_first"_a = false, NoGil());
+          "resumed"_a = nullptr, "look_back"_a = 0, NoGil());
   Class<Mdd>(m, "Mdd")
       .def_static("build", &Mdd::build, NoGil())
+      .def("narrowed", &Mdd::narrowed, NoGil())
       .def("__len__", [](const Mdd& mdd) { return mdd.states.size(); })
       .def("barrier", &Mdd::barrier)
       .def("blocked_step", &blocked_step, NoGil())

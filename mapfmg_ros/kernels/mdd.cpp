@@ -7,8 +7,14 @@
 namespace mapfmg {
 namespace {
 
-// Drop the states that lead nowhere, and sort each layer by vertex.
-MddPtr prune(const Mdd& full, std::vector<char> alive) {
+// Drop the states that lead to no rest in the last layer, and sort each layer by vertex.
+MddPtr prune(Mdd& full, const Tour& tour, const BanIndex& bans) {
+  const int cost = full.depth();
+  full.child_starts.resize(full.states.size() + 1, full.child_list.size());
+  std::vector<char> alive(full.states.size());
+  for (size_t node = full.layer_starts[cost]; node < alive.size(); ++node)
+    alive[node] = tour.may_rest(full.states[node]) &&
+                  (full.yields || bans.rest_from(full.states[node].vertex) <= cost);
   for (int node = full.layer_starts[full.depth()] - 1; node >= 0; --node)
     for (int child : full.children(node)) alive[node] |= alive[child];
   auto mdd = std::make_shared<Mdd>(Mdd{{}, {0}, {0}, {}, full.yields});
@@ -18,9 +24,11 @@ MddPtr prune(const Mdd& full, std::vector<char> alive) {
     order.clear();
     for (int node = full.layer_starts[step]; node < full.layer_starts[step + 1]; ++node)
       if (alive[node]) order.push_back(uint64_t(full.states[node].vertex) << 32 | node);
-    std::sort(order.begin(), order.end(), [&](uint64_t a, uint64_t b) {
+    auto before = [&](uint64_t a, uint64_t b) {
       return (a ^ b) >> 32 ? a < b : full.states[uint32_t(a)] < full.states[uint32_t(b)];
-    });
+    };
+    if (!std::is_sorted(order.begin(), order.end(), before))
+      std::sort(order.begin(), order.end(), before);
     for (uint64_t each : order) kept.push_back(uint32_t(each));
     mdd->layer_starts.push_back(kept.size());
   }
@@ -70,19 +78,45 @@ MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int max_
     }
     full.layer_starts.push_back(full.states.size());
   }
-  full.child_starts.resize(full.states.size() + 1, full.child_list.size());
-  std::vector<char> alive(full.states.size());
-  for (size_t node = full.layer_starts[cost]; node < alive.size(); ++node)
-    alive[node] = tour.may_rest(full.states[node]) &&
-                  (full.yields || bans.rest_from(full.states[node].vertex) <= cost);
-  return prune(full, std::move(alive));
+  return prune(full, tour, bans);
+}
+
+MddPtr Mdd::narrowed(const Tour& tour, const Constraints* constraints, int cost) const {
+  if (cost < 0 || cost > depth()) throw std::invalid_argument("the diagram is too shallow");
+  const BanIndex bans(constraints);
+  const auto deadlines = tour.deadlines([&](int vertex) { return bans.closed_from(vertex); });
+  Mdd full{{}, {0}, {0}, {}, yields};
+  full.states.reserve(states.size()), full.child_list.reserve(child_list.size());
+  std::vector<int> numbers(states.size(), -1);
+  if (!states.empty()) numbers[0] = 0, full.states.push_back(states[0]);
+  full.layer_starts.push_back(full.states.size());
+  for (int step = 1; step <= cost; ++step) {
+    for (int node = layer_starts[step]; node < layer_starts[step + 1]; ++node) {
+      const State& to = states[node];
+      auto leads_here = [&](int from) {
+        return numbers[from] >= 0 && bans.allows(states[from].vertex, to, step);
+      };
+      if (std::any_of(parents(node).begin(), parents(node).end(), leads_here) &&
+          !tour.too_late(deadlines, to, step) &&
+          (cost == depth() || step + tour.remaining(to) <= cost))
+        numbers[node] = full.states.size(), full.states.push_back(to);
+    }
+    full.layer_starts.push_back(full.states.size());
+    for (int node = layer_starts[step - 1]; node < layer_starts[step]; ++node) {
+      if (numbers[node] < 0) continue;
+      for (int child : children(node))
+        if (numbers[child] >= 0 && !bans.bans_move(states[node].vertex, states[child].vertex, step))
+          full.child_list.push_back(numbers[child]);
+      full.child_starts.push_back(full.child_list.size());
+    }
+  }
+  return prune(full, tour, bans);
 }
 
 ConstraintsPtr Mdd::barrier(ConstraintsPtr constraints, int step, std::vector<int> nodes) const {
   ConstraintsPtr barred(new Constraints{constraints, {}, constraints->least_cost});
-  if (step > depth()) {
-    barred->least_cost = std::max(barred->least_cost, depth() + 1);
-  } else if (nodes.empty()) {
+  if (nodes.empty()) barred->least_cost = std::max(barred->least_cost, depth() + 1);
+  if (nodes.empty() && step <= depth()) {
     nodes.resize(layer(step).size());
     std::iota(nodes.begin(), nodes.end(), layer_starts[step]);
   }

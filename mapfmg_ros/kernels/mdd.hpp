@@ -11,6 +11,9 @@ struct Mdd {
   // Layers 0 to `cost`. Null if that takes more than `max_nodes`.
   static std::shared_ptr<Mdd> build(Tour& tour, const Constraints* constraints, int cost,
                                     int max_nodes, const Poll& poll);
+  // The same, far sooner, from this diagram of the same tour. It must be for some of the
+  // constraints, and for no lower a cost.
+  std::shared_ptr<Mdd> narrowed(const Tour& tour, const Constraints* constraints, int cost) const;
 
   int depth() const { return int(layer_starts.size()) - 2; }
   Span<State> layer(int step) const {

@@ -3,23 +3,6 @@
 namespace mapfmg {
 namespace {
 
-// The pairs of nodes at one step that no two collision-free routes reach. They are usually few.
-struct Mutexes {
-  void reset(int first, int rows, int first_column, int columns) {
-    for (auto [x, y] : pairs) cell(x, y) = false;
-    pairs.clear();
-    width = columns, origin = long(first) * columns + first_column;
-    if (table.size() < size_t(rows) * columns) table.resize(size_t(rows) * columns);
-  }
-  char& cell(int x, int y) { return table[x * width + y - origin]; }
-  void add(int x, int y) {
-    if (!cell(x, y)) cell(x, y) = true, pairs.emplace_back(x, y);
-  }
-  std::vector<std::pair<int, int>> pairs;
-  std::vector<char> table;
-  long width = 0, origin = 0;
-};
-
 // A diagram at one step. Past its last layer, each node is its own parent and child.
 struct Layer {
   Layer(const Mdd& mdd, int step)
@@ -31,16 +14,67 @@ struct Layer {
   Span<int> parents(const int& node) const {
     return parked ? Span<int>{&node, &node + 1} : mdd.parents(node);
   }
-  // This layer's nodes whose first parent is `node`, so that each is come to just once.
   template <class Visit>
-  void heirs(int node, Visit visit) const {
+  void children(int node, Visit visit) const {  // of a node in the layer before
     if (parked) return visit(node);
-    for (int child : mdd.children(node))
-      if (*mdd.parents(child).first == node) visit(child);
+    for (int child : mdd.children(node)) visit(child);
   }
   const Mdd& mdd;
   bool parked;
   int first, end;
+};
+
+// The pairs of nodes that no two collision-free routes reach, with a row of bits for each node of
+// one diagram. At most steps there are none, and then no row is touched.
+class Mutexes {
+ public:
+  struct Nodes {
+    int first, end;
+  };
+  void reset(Nodes rows, Nodes columns) {
+    rows_ = rows, columns_ = columns, count_ = 0;
+    width_ = (columns.end - columns.first + 63) / 64;
+  }
+  long count() const { return count_; }
+  bool has(int x, int y) const {
+    y -= columns_.first;
+    return count_ && bits_[start(x) + y / 64] >> y % 64 & 1;
+  }
+  void add(int x, int y) {
+    if (has(x, y)) return;
+    if (count_++ == 0) bits_.assign(start(rows_.end), 0);
+    y -= columns_.first;
+    bits_[start(x) + y / 64] |= uint64_t{1} << y % 64;
+  }
+  // Take the rows of `from` a step on to this layer, and make them the columns. A node is mutex
+  // with whatever all of its parents are.
+  void inherit_transposed(const Mutexes& from, const Layer& layer) {
+    reset(from.columns_, {layer.first, layer.end});
+    if (!from.count_) return;
+    bits_.assign(start(rows_.end), 0);
+    const size_t width = width_;
+    long count = 0;
+    for (int node = layer.first; node < layer.end; ++node) {
+      const int column = node - layer.first;
+      for (size_t word = 0; word < from.width_; ++word) {
+        uint64_t shared = ~uint64_t{0};
+        for (int parent : layer.parents(node)) shared &= from.bits_[from.start(parent) + word];
+        for (; shared; shared &= shared - 1, ++count) {
+          const size_t row = 64 * word + __builtin_ctzll(shared);
+          bits_[row * width + column / 64] |= uint64_t{1} << column % 64;
+        }
+      }
+    }
+    count_ = count;
+  }
+
+ private:
+  size_t start(int row) const { return (row - rows_.first) * width_; }
+
+  Nodes rows_{}, columns_{};
+  size_t width_ = 0;  // words in a row
+  long count_ = 0;
+  std::vector<uint64_t> bits_;
 };
 
 template <class Visit>
@@ -59,31 +93,31 @@ int propagate(const Mdd& one, const Mdd& other, bool following, long max_pairs, 
   int last = std::max(one.depth(), other.depth());
   for (const Mdd* mdd : {&one, &other})
     if (mdd->yields) last = std::min(last, mdd->depth());
-  thread_local Mutexes buffers[2];
+  Mutexes buffers[2], halfway;
   Mutexes *before = buffers, *now = buffers + 1;
-  now->reset(0, 1, 0, 1);
+  now->reset({0, 1}, {0, 1});
   for (int step = 1; step <= last; ++step) {
     const Layer a0(one, step - 1), b0(other, step - 1), a(one, step), b(other, step);
     const long all = long(a.end - a.first) * (b.end - b.first);
-    if (all > 1 << 23 || (max_pairs -= now->pairs.size()) < 0) return -1;
+    if (all > 1 << 23 || (max_pairs -= now->count()) < 0) return -1;
     std::swap(before, now);
-    now->reset(a.first, a.end - a.first, b.first, b.end - b.first);
+    halfway.inherit_transposed(*before, a);
+    now->inherit_transposed(halfway, b);
     auto examine = [&](int x, int y) {
+      if (now->has(x, y)) return;
       for (int p : a.parents(x))
         for (int q : b.parents(y)) {
           const bool into_a = b.vertex(y) == a.vertex(p), into_b = a.vertex(x) == b.vertex(q);
-          if (!before->cell(p, q) && !(following ? into_a && into_b : into_a || into_b)) return;
+          if (!before->has(p, q) && !(following ? into_a && into_b : into_a || into_b)) return;
         }
       now->add(x, y);
     };
-    // A pair is mutex only if it collides, or its first parents are mutex or collide on the way.
+    // Any other pair is mutex only if it collides, or some of its parents collide on the way.
     on_same_vertex(a, b, [&](int x, int y) { now->add(x, y); });
-    for (auto pair : before->pairs)
-      a.heirs(pair.first, [&](int x) { b.heirs(pair.second, [&](int y) { examine(x, y); }); });
-    on_same_vertex(a0, b, [&](int p, int y) { a.heirs(p, [&](int x) { examine(x, y); }); });
+    on_same_vertex(a0, b, [&](int p, int y) { a.children(p, [&](int x) { examine(x, y); }); });
     if (!following)
-      on_same_vertex(a, b0, [&](int x, int q) { b.heirs(q, [&](int y) { examine(x, y); }); });
-    if (!now->pairs.empty() && watch(step, a, b, *now)) return step;
+      on_same_vertex(a, b0, [&](int x, int q) { b.children(q, [&](int y) { examine(x, y); }); });
+    if (now->count() && watch(step, a, b, *now)) return step;
   }
   return -1;
 }
@@ -106,7 +140,7 @@ std::vector<int> nodes_along(const Mdd& mdd, const Route& route) {
 
 int blocked_step(const Mdd& one, const Mdd& other, bool following, long max_pairs) {
   return propagate(one, other, following, max_pairs, [](int, auto& a, auto& b, Mutexes& mutexes) {
-    return long(mutexes.pairs.size()) == long(a.end - a.first) * (b.end - b.first);
+    return mutexes.count() == long(a.end - a.first) * (b.end - b.first);
   });
 }
 
@@ -120,14 +154,14 @@ Barriers widest_barriers(const Mdd& one, const Route& ours, const Mdd& other, co
   propagate(one, other, following, max_pairs, [&](int step, auto& a, auto& b, Mutexes& mutexes) {
     if (size_t(step) >= std::min(xs.size(), ys.size())) return true;
     const double all = double(a.end - a.first) * (b.end - b.first);
-    if (!mutexes.cell(xs[step], ys[step]) || mutexes.pairs.size() / all <= best.share) return false;
+    if (!mutexes.has(xs[step], ys[step]) || mutexes.count() / all <= best.share) return false;
     rows.clear(), columns.clear();
     for (int x = a.first; x < a.end; ++x)
-      if (mutexes.cell(x, ys[step])) rows.push_back(x);
+      if (mutexes.has(x, ys[step])) rows.push_back(x);
     for (int y = b.first; y < b.end; ++y) {
-      if (!mutexes.cell(xs[step], y)) continue;
+      if (!mutexes.has(xs[step], y)) continue;
       int count = y == ys[step];
-      for (int x : rows) count += mutexes.cell(x, y);
+      for (int x : rows) count += mutexes.has(x, y);
       columns.emplace_back(-count, y);
     }
     // Take in the other's nodes, those that rule out most first, and keep the largest block.
@@ -135,7 +169,7 @@ Barriers widest_barriers(const Mdd& one, const Route& ours, const Mdd& other, co
     kept.clear();
     for (auto column : columns) {
       kept.push_back(column.second);
-      auto gets_by = [&](int x) { return !mutexes.cell(x, column.second); };
+      auto gets_by = [&](int x) { return !mutexes.has(x, column.second); };
       rows.erase(std::remove_if(rows.begin(), rows.end(), gets_by), rows.end());
       if (const double share = rows.size() * kept.size() / all; share > best.share)
         best = {share, step, rows, kept};

@@ -65,7 +65,7 @@ void Router::push(Node node) {
   const uint64_t tie = left ? (1 << 21) + left : node.final ? 0 : node.step + 1;
   nodes_.push_back(node), ++work;
   const uint64_t met = std::min(node.collisions, 65535);
-  const uint64_t order = query_->collisions_first ? met << 24 | rank : rank << 16 | met;
+  const uint64_t order = query_->look_back ? left + met * query_->look_back : rank << 16 | met;
   open_.emplace_back(~(order << 24 | tie), index);
   std::push_heap(open_.begin(), open_.end());
 }

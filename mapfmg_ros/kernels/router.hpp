@@ -23,8 +23,9 @@ struct RouteQuery {
   double greed;      // the weight on the steps left: 1 is optimal, more is faster
   int max_nodes;     // give up after this many
   RoutePtr resumed;  // keep this route until it is done, and plan only where it goes then
-  // Spend up to `max_cost` on meeting fewer robots. The route need not be a cheapest one.
-  bool collisions_first;
+  // If not 0, any route within `max_cost` will do. The search heads straight for the end, and goes
+  // back up to this many steps for a way round each collision.
+  uint16_t look_back;
 };
 
 class Router {

@@ -18,6 +18,10 @@ from .techniques import Techniques
 _FIRST_PATIENCE = 30  # dead ends before the search begins again with the most blamed pairs
 _BLAME_GROWTH = 1.05  # with each dead end, so that recent ones count most
 _MOST_BLAME = 1e50
+# Steps before a collision in which a route search looks for a way round. With no limit, a collision
+# that cannot be avoided would make it try every route up to there.
+_LOOK_BACK = 40
+_KEPT_ROUTES = 5_000
 
 # Under the present constraints of these robots alone, one of them costs at least so much.
 Core = dict[int, int]
@@ -43,6 +47,8 @@ class Fitter:
         self._conflicts: dict[Robots, list[Conflict]] = {}
         self._blame: dict[Robots, float] = defaultdict(float)
         self._fresh_blame = 1.0
+        # The last route within an allowance, and the robots that it met then.
+        self._found: dict[tuple[Subproblem, int], tuple[Route, set[int]]] = {}
         self.routes: list[Route] = []
 
     def begin(self) -> Generator[None, None, list[int]]:
@@ -131,7 +137,7 @@ class Fitter:
             if (route := self._route(subproblem)) is None:
                 core[robot] = min(core[robot], subproblem.cost)
                 continue
-            met = {other for other, *_ in self._traffic.collisions(robot, route)}
+            met = self._met(robot, route)
             if (more := len(met) - sum(robot in each for each in self._conflicts)) < 0:
                 self._place(robot, route)
                 return None
@@ -171,21 +177,26 @@ class Fitter:
 
     def _route(self, subproblem: Subproblem) -> Route | None:
         """A route within the robot's allowance that meets few others."""
-        robot, allowed, route = subproblem.robot, self._allowed[subproblem.robot], None
-        while subproblem.route is None and subproblem.cost <= allowed:
-            route = self._cache.route(subproblem, self._router)
-        if subproblem.cost > allowed:
+        robot, allowed = subproblem.robot, self._allowed[subproblem.robot]
+        if not self._cache.fits(subproblem, allowed):
             return None
-        if route is None or (route.cost < allowed and self._traffic.collisions(robot, route)):
-            route = self._router.route(
-                robot,
-                subproblem.tour,
-                subproblem.constraints,
-                max_cost=allowed,
-                collisions_first=True,
-            )
-            assert route is not None
-        return self._search.route_along(robot, route.path)
+        if (key := (subproblem, allowed)) in self._found:
+            # The same splits recur after each core, and seldom has anything changed for them.
+            route, met = self._found[key]
+            if self._met(robot, route) <= met:
+                return route
+        found = self._router.route(
+            robot, subproblem.tour, subproblem.constraints, max_cost=allowed, look_back=_LOOK_BACK
+        )
+        assert found is not None
+        route = self._search.route_along(robot, found.path)
+        if len(self._found) > _KEPT_ROUTES:
+            self._found.clear()
+        self._found[key] = route, self._met(robot, route)
+        return route
+
+    def _met(self, robot: int, route: Route) -> set[int]:
+        return {other for other, *_ in self._traffic.collisions(robot, route)}
 
     def _reroute(self, robot: int) -> None:
         route = self._route(self._free[robot])

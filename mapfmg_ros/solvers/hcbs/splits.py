@@ -47,6 +47,7 @@ class Splitter:
         self._subproblems, self._following, self._use = subproblems, following, techniques
         self._costly: dict[tuple[Subproblem, Subproblem], Split | None] = {}
         self._barriers: dict[tuple[Subproblem, Subproblem, Costs], Split | None] = {}
+        self._blocked: dict[tuple[Subproblem, Subproblem], dict[Costs, int]] = {}
 
     def costly(self, one: Subproblem, other: Subproblem) -> Split | None:
         """A split in which every subproblem costs more than now, if one can be found."""
@@ -176,10 +177,20 @@ class Splitter:
         )
 
     def _blocked_step(self, one: Subproblem, other: Subproblem, costs: Costs) -> int:
-        ours, theirs = self._subproblems.mdd(one, costs[0]), self._subproblems.mdd(other, costs[1])
-        if ours is None or theirs is None:
+        if len(self._blocked) > _KEPT_PAIRS:
+            self._blocked.clear()
+        known = self._blocked.setdefault((one, other), {})
+        if costs in known:
+            return known[costs]
+        # Robots that get by each other at some costs also do at higher ones.
+        if any(step < 0 and a <= costs[0] and b <= costs[1] for (a, b), step in known.items()):
             return -1
-        return ours.blocked_step(theirs, self._following, _MOST_MUTEX_PAIRS)
+        known[costs] = -1
+        if (ours := self._subproblems.mdd(one, costs[0])) is not None and (
+            theirs := self._subproblems.mdd(other, costs[1])
+        ) is not None:
+            known[costs] = ours.blocked_step(theirs, self._following, _MOST_MUTEX_PAIRS)
+        return known[costs]
 
     def _wide_barriers(
         self, one: Subproblem, ours: Route, other: Subproblem, theirs: Route, costs: Costs

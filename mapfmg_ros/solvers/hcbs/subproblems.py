@@ -13,9 +13,12 @@ from ..search import Search
 HOPELESS = FOREVER // 2  # a cost or delay that can only come of a subproblem without a route
 
 _MOST_MDD_NODES = 50_000
+_MOST_TURNING_MDD_NODES = 120_000  # a vertex has several poses
 _MOST_SLACK = 24  # steps above the tour's bound; a wider diagram is not worth trying
 _MDD_SHARE = 0.15  # of the memory limit
 _BYTES_PER_MDD_NODE = 50
+_MOST_NARROWING = 2  # steps of cost by which a diagram is cut down, rather than built anew
+_NEAR_ANCESTORS = 4
 _LEAST_REACH = 8  # steps above its bound that a subproblem is searched to at once
 
 
@@ -28,6 +31,8 @@ class Subproblem:
     cost: int  # a bound, and exact once there is a route; FOREVER if there can be none
     route: Route | None = None  # one of the cheapest
     reach: int = _LEAST_REACH
+    too_wide: int = FOREVER  # the least cost whose diagram is known to have too many nodes
+    ancestors: "tuple[Subproblem, ...]" = ()  # the nearest ones with the same tour
     children: "dict[Hashable, Subproblem]" = field(default_factory=dict)
 
 
@@ -44,7 +49,9 @@ class SubproblemCache:
 
     def banned(self, subproblem: Subproblem, *ban: Any) -> Subproblem:
         if ban not in subproblem.children:
-            self._add(subproblem, ban, constraints=subproblem.constraints.adding(*ban))
+            constraints = subproblem.constraints.adding(*ban)
+            # One ban seldom takes much from a large diagram.
+            self._add(subproblem, ban, constraints=constraints, too_wide=subproblem.too_wide)
         return subproblem.children[ban]
 
     def barred(
@@ -76,8 +83,10 @@ class SubproblemCache:
         return subproblem.children[key]
 
     def _add(self, subproblem: Subproblem, key: Hashable, **changes: Any) -> None:
+        near = () if "tour" in changes else (subproblem, *subproblem.ancestors)[:_NEAR_ANCESTORS]
+        changes.setdefault("too_wide", FOREVER)
         subproblem.children[key] = replace(
-            subproblem, route=None, reach=_LEAST_REACH, children={}, **changes
+            subproblem, route=None, reach=_LEAST_REACH, ancestors=near, children={}, **changes
         )
 
     def route(self, subproblem: Subproblem, router: Router) -> Route | None:
@@ -105,19 +114,40 @@ class SubproblemCache:
             self.route(subproblem, self._router)
         return subproblem.cost
 
+    def fits(self, subproblem: Subproblem, allowed: int) -> bool:
+        """Whether it has a route within this cost. If so, its own cost is now exact."""
+        while subproblem.route is None and subproblem.cost <= allowed:
+            self.route(subproblem, self._router)
+        return subproblem.cost <= allowed
+
     def mdd(self, subproblem: Subproblem, cost: int) -> Mdd | None:
         if (key := (subproblem, cost)) in self._mdds:
             self._mdds.move_to_end(key)
             return self._mdds[key]
         mdd = None
-        if cost - subproblem.tour.bound <= _MOST_SLACK:
+        if (wider := self._wider_mdd(subproblem, cost)) is not None:
+            mdd = wider.narrowed(subproblem.tour, subproblem.constraints, cost)
+        elif cost - subproblem.tour.bound <= _MOST_SLACK and cost < subproblem.too_wide:
+            most = (
+                _MOST_TURNING_MDD_NODES if self._search.instance.quarter_turn else _MOST_MDD_NODES
+            )
             poll = self._search.budget.check
-            mdd = Mdd.build(subproblem.tour, subproblem.constraints, cost, _MOST_MDD_NODES, poll)
+            mdd = Mdd.build(subproblem.tour, subproblem.constraints, cost, most, poll)
+            if mdd is None:
+                subproblem.too_wide = cost
         self._mdds[key] = mdd
         self._room -= _weight(mdd)
         while self._room < 0 and len(self._mdds) > 8:
             self._room += _weight(self._mdds.popitem(last=False)[1])
         return mdd
+
+    def _wider_mdd(self, subproblem: Subproblem, cost: int) -> Mdd | None:
+        """A diagram at hand that holds the one for this cost, and not much else."""
+        for more in range(_MOST_NARROWING + 1):
+            for constrained in (subproblem, *subproblem.ancestors):
+                if (mdd := self._mdds.get((constrained, cost + more))) is not None:
+                    return mdd
+        return None
 
 
 def _weight(mdd: Mdd | None) -> int:
