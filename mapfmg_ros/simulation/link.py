@@ -40,7 +40,8 @@ class Link(Generic[_Pose]):
 
     def accept_paths(self, now: float) -> list[list[Point]]:
         """The paths that have reached the robot, each of which it acknowledges."""
-        paths = self.paths.receive(now)
+        if not (paths := self.paths.receive(now)):
+            return []
         for path in paths:
             self.acknowledgements.send(path.stamp, now)
         return [path.points for path in paths]

@@ -22,12 +22,12 @@ class PathFollower:
 
     def follow(self, path: Sequence[Point], position: Point) -> None:
         """A new path may begin behind the robot, which then goes on from where it has got to."""
-        first, reached = 0, self._trail[-1] if self._trail else None
-        if self.target is not None and self.target in path:
-            first = path.index(self.target)
+        first, target, reached = 0, self.target, self._trail[-1] if self._trail else None
+        if target is not None and target in path:
+            first = path.index(target)
         elif self._begins_anew(path, position):
             first = 0
-        elif self.target is None and reached in path:
+        elif target is None and reached in path:
             first = path.index(reached) + 1
         elif path and self._is_behind(path, position):
             first = len(path)

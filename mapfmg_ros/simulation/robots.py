@@ -13,8 +13,11 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ..fleet.orders import Point
+from ..maps.obstacles import Mask
+from ..maps.occupancy import OccupancyMap
 from .options import DiscOptions
 from .path_follower import PathFollower
+from .wall_check import Leg, wall_check
 
 _TOUCH = 1e-6  # metres of overlap that rounding may cause
 _THERE = 1e-3  # metres
@@ -41,16 +44,17 @@ class Disc:
             self._end, self._shortfall = path[-1], self._noise.uniform(0, self._options.stop_short)
 
     def reported_position(self) -> Point:
-        return self._with_error((self.x, self.y))
+        at = self.x, self.y
+        return self._with_error(at) if self._options.pose_error else at
 
     def advance(self, seconds: float, on_leg: Callable[[Point, Point], None]) -> None:
         while seconds > 0:
             if not (self.speed and self._options.acceleration):  # or it must brake first
-                waited = min(self.held_up, seconds)
-                self.held_up, seconds = self.held_up - waited, seconds - waited
                 self.speed = 0.0
-            if seconds <= 0:
-                return
+                if self.held_up >= seconds:
+                    self.held_up -= seconds
+                    return
+                self.held_up, seconds = 0.0, seconds - self.held_up
             if (target := self.follower.target) is None:
                 self._brake(seconds)
                 return
@@ -83,14 +87,14 @@ class Disc:
         length = math.hypot(dx, dy)
         to_go = length - (self._shortfall if len(self.follower.ahead) == 1 else 0.0)
         turn = math.remainder(math.atan2(dy, dx) - self.yaw, math.tau)
-        if to_go < min(_THERE, length) or (self.speed and abs(turn) > _SLIGHT_BEND):
+        if (to_go < _THERE and to_go < length) or (self.speed and abs(turn) > _SLIGHT_BEND):
             self._brake(seconds)
             return 0.0
         if not (seconds := self._turn(turn, seconds)):
             return 0.0
         speed = self._pace(length, seconds)
         needed = to_go / speed if speed else math.inf
-        self.speed += (speed - self.speed) * min(needed / seconds, 1.0)
+        self.speed += (speed - self.speed) * (needed / seconds if needed < seconds else 1.0)
         is_there = needed <= seconds or to_go - speed * seconds < _THERE * bool(
             self._options.acceleration
         )
@@ -98,7 +102,7 @@ class Disc:
             to_go if is_there else speed * seconds,
             self._aim if is_there and to_go == length else None,
         )
-        return max(seconds - needed, 0.0)
+        return seconds - needed if needed < seconds else 0.0
 
     def _pace(self, length: float, seconds: float) -> float:
         """The highest speed from which it can still stop at its next corner, or its path's end."""
@@ -127,9 +131,12 @@ class Disc:
 
     def _turn(self, angle: float, seconds: float) -> float:
         """Return the seconds left over. A slight bend at speed takes none."""
-        most = math.inf if self.speed else self._options.turn_rate * seconds
+        if self.speed or not angle:
+            self.yaw = math.remainder(self.yaw + angle, math.tau)
+            return seconds
+        most = self._options.turn_rate * seconds
         self.yaw = math.remainder(self.yaw + max(-most, min(angle, most)), math.tau)
-        return seconds if self.speed else max(seconds - abs(angle) / self._options.turn_rate, 0.0)
+        return max(seconds - abs(angle) / self._options.turn_rate, 0.0)
 
     def _move(self, distance: float, end: Point | None) -> None:
         """Straight ahead. `end` is where that leads, if it must be met without rounding."""
@@ -144,7 +151,7 @@ class DiscFleet:
         self,
         starts: Sequence[Point],
         options: DiscOptions,
-        is_clear: Callable[[tuple[Point, Point]], bool] = lambda _: True,
+        is_clear: Callable[[Leg], bool] = lambda _: True,
     ) -> None:
         self.options, self.is_clear = options, is_clear
         self.discs = [Disc(at, options, f"{options.seed}/{n}") for n, at in enumerate(starts)]
@@ -153,17 +160,25 @@ class DiscFleet:
 
     @property
     def positions(self) -> NDArray[np.float64]:
-        return np.array([(disc.x, disc.y) for disc in self.discs]).reshape(-1, 2)
+        columns = [disc.x for disc in self.discs], [disc.y for disc in self.discs]
+        return np.array(columns, np.float64).T
 
     @property
     def yaws(self) -> list[float]:
         return [disc.yaw for disc in self.discs]
 
+    def set_walls(self, grid: OccupancyMap, walls: Mask) -> None:
+        self.is_clear = wall_check(grid, walls, self.options.body_radius)
+
     def advance(self, seconds: float) -> None:
+        check_leg = self._check_leg
         for disc in self.discs:
-            disc.advance(seconds, self._check_leg)
+            if disc.follower.ahead or disc.speed or disc.held_up:
+                disc.advance(seconds, check_leg)
         apart = max(2 * self.options.body_radius - _TOUCH, 0)
-        touching = KDTree(self.positions).query_pairs(apart)
+        touching = KDTree(self.positions, balanced_tree=False, compact_nodes=False).query_pairs(
+            apart
+        )
         self.collisions += len(touching - self._touching)
         self._touching = touching
 
