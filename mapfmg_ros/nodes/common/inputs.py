@@ -12,6 +12,7 @@ from rclpy.qos import QoSCompatibility, QoSProfile, qos_check_compatible
 from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
 
+from .polling import PolledTopics
 from .qos import NEWEST_POSE
 from .spinning import every
 from .topics import subscribe, type_name
@@ -43,8 +44,8 @@ class _Input:
 class Inputs:
     """`what` names an input that the node waits for. Without it, only mismatches are logged."""
 
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, node: Node, polled: PolledTopics) -> None:
+        self._node, self._polled = node, polled
         self._inputs: list[_Input] = []
         every(node, _PERIOD, self._report)
 
@@ -54,16 +55,21 @@ class Inputs:
         callbacks: Mapping[str, Callable[[Any], None]],
         qos: QoSProfile,
         what: str = "",
+        polled: bool = False,
     ) -> None:
-        """Subscribe to each topic, and watch it until its first message."""
+        """Subscribe to each topic, and watch it until its first message.
+
+        With `polled` they join the node's `PolledTopics`, and the callbacks get bytes.
+        """
         unheard = dict.fromkeys(callbacks)
 
         def receive(topic: str, message: Any) -> None:
             unheard.pop(topic, None)
             callbacks[topic](message)
 
+        connect = self._polled.subscribe if polled else partial(subscribe, self._node)
         for topic in callbacks:
-            subscribe(self._node, kind, topic, partial(receive, topic), qos)
+            connect(kind, topic, partial(receive, topic), qos)
         self.watch_topics(lambda _: [kind], lambda: list(unheard), qos, what)
 
     def listen(

@@ -35,16 +35,24 @@ def set_pose(pose: Pose, x: float, y: float, yaw: float) -> None:
 
 
 def yaw_of(pose: Pose) -> float:
-    """0 for an orientation that is not one."""
     q = pose.orientation
-    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+    return quaternion_yaw(q.x, q.y, q.z, q.w)
+
+
+def quaternion_yaw(x: float, y: float, z: float, w: float) -> float:
+    """0 for an orientation that is not one."""
+    yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
     return yaw if math.isfinite(yaw) else 0.0
 
 
-def path_message(points: Sequence[Point], header: Header) -> Path:
+def path_yaws(points: Sequence[Point]) -> list[float]:
     """Each pose faces the next, and the last faces the way that it was reached."""
-    yaws = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(points)] or [0.0]
+    yaws = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(points)]
+    return yaws + yaws[-1:] or [0.0] * len(points)
+
+
+def path_message(points: Sequence[Point], header: Header) -> Path:
     poses = [PoseStamped(header=header) for _ in points]
-    for pose, point, yaw in zip(poses, points, [*yaws, yaws[-1]], strict=False):
+    for pose, point, yaw in zip(poses, points, path_yaws(points), strict=True):
         set_pose(pose.pose, *point, yaw)
     return Path(header=header, poses=poses)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
@@ -12,12 +11,11 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from rclpy.validate_full_topic_name import validate_full_topic_name
 from rclpy.validate_topic_name import validate_topic_name
-from std_msgs.msg import Header
 
 from ...fleet.orders import Point
 from ...model.errors import InvalidInputError
 from .base_node import BaseNode
-from .messages import yaw_of
+from .cdr import PlainHeader, read_pose
 from .qos import LATCHED
 from .spinning import every
 from .topics import subscribe, type_name
@@ -31,21 +29,21 @@ def subscribe_to_poses(
     node: BaseNode,
     robots: Sequence[str],
     pose_topic: str,
-    callback: Callable[[str, Header, Point, float], None],
+    callback: Callable[[str, PlainHeader, Point, float], None],
     qos: QoSProfile,
 ) -> None:
-    """To stamped poses on `pose_topic`, or to odometry if that is empty."""
+    """To stamped poses on `pose_topic`, or to odometry if that is empty. The topics are polled."""
 
-    def receive(robot: str, message: Any) -> None:
-        pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
-        callback(robot, message.header, (pose.position.x, pose.position.y), yaw_of(pose))
+    def receive(robot: str, data: bytes, kind: type = Odometry) -> None:
+        if pose := read_pose(data, kind):
+            callback(robot, *pose)
 
     callbacks = {f"{robot}/{pose_topic or 'odom'}": partial(receive, robot) for robot in robots}
     try:
         if pose_topic:
             _StampedPoses(node, callbacks, qos)
         else:
-            node.inputs.subscribe(Odometry, callbacks, qos, "poses")
+            node.inputs.subscribe(Odometry, callbacks, qos, "poses", polled=True)
     except InvalidTopicNameException:
         raise InvalidInputError(
             f"pose_topic {pose_topic!r} cannot follow a robot's name in a topic"
@@ -56,7 +54,10 @@ class _StampedPoses:
     """Subscribes to each topic once it has a publisher: DDS allows a node one type a topic."""
 
     def __init__(
-        self, node: BaseNode, callbacks: Mapping[str, Callable[[Any], None]], qos: QoSProfile
+        self,
+        node: BaseNode,
+        callbacks: Mapping[str, Callable[[bytes, type], None]],
+        qos: QoSProfile,
     ) -> None:
         for topic in callbacks:
             validate_topic_name(topic)
@@ -94,18 +95,18 @@ class _StampedPoses:
             return
         del self._unsubscribed[topic]
         kind = self._kinds[topic] = _STAMPED[found.topic_type]
-        subscribe(self._node, kind, topic, partial(self._receive, topic), self._qos)
+        self._node.polled.subscribe(kind, topic, partial(self._receive, topic), self._qos)
         # A robot that stands may have nothing but a latched pose, as with AMCL.
         offered = found.qos_profile
         is_reliable = offered.reliability == ReliabilityPolicy.RELIABLE
         if is_reliable and offered.durability == DurabilityPolicy.TRANSIENT_LOCAL:
             receive = partial(self._receive_first, topic)
-            self._latched[topic] = subscribe(self._node, kind, topic, receive, LATCHED)
+            self._latched[topic] = subscribe(self._node, kind, topic, receive, LATCHED, raw=True)
 
-    def _receive(self, topic: str, message: Any) -> None:
+    def _receive(self, topic: str, data: bytes) -> None:
         self._unheard.pop(topic, None)
-        self._callbacks[topic](message)
+        self._callbacks[topic](data, self._kinds[topic])
 
-    def _receive_first(self, topic: str, message: Any) -> None:
+    def _receive_first(self, topic: str, data: bytes) -> None:
         if topic in self._unheard:
-            self._receive(topic, message)
+            self._receive(topic, data)

@@ -59,7 +59,7 @@ class FleetManagerNode(BaseNode):
         self._ends = OrderLog(self)
         self._told: set[str] = set()
         self._restored = 0.0  # when, or 0 until there is a clock
-        self._ticked, self._skipped, self._has_begun, self._has_stopped = 0.0, False, False, False
+        self._ticked, self._has_begun, self._has_stopped = 0.0, False, False
         self._planner = PlannerClient(self, given["planner_timeout"], self._on_reply)
         self._feed = RoadmapFeed(self, given, places, self._on_roadmap)
         self._robots = RobotTopics(self, manager, self._feed, given["pose_topic"], self._pose_time)
@@ -118,6 +118,7 @@ class FleetManagerNode(BaseNode):
         self._robots.publish(paths, self._intake.frame)
 
     def _tick(self) -> None:
+        self.polled.read()
         now = self._now()
         if self._has_stopped or not (now or self._restored):
             return
@@ -129,10 +130,8 @@ class FleetManagerNode(BaseNode):
             )
         if not self._restored:
             self._restore(now)
-        # After a long callback poses are waiting. Until they are read, every robot seems silent.
-        self._skipped = now - self._ticked > _LONG_GAP and not self._skipped
         self._ticked = now
-        if self._skipped or not now:
+        if not (now and self._robots.are_current(now)):
             return
         self._intake.submit_waiting(now)
         self._planner.poll()

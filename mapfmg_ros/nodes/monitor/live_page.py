@@ -40,10 +40,11 @@ class LivePage(BaseNode):
             self.get_logger().warning("whoever can reach this port can read the live page")
         self._maps = MapFeed(self, self._on_map_change)
         fleet = {"fleet_state": self._state.note_fleet}
-        self.inputs.subscribe(msg.FleetState, fleet, LATCHED, "the fleet's state")
+        self.inputs.subscribe(msg.FleetState, fleet, LATCHED, "the fleet's state", polled=True)
         self.inputs.listen(msg.OrderStatus, "order_status", self._state.note_status, STATUSES)
 
     def stop(self) -> None:
+        self.polled.read()
         self._state.end()
         time.sleep(_LAST_LOOK)
         self._server.close()

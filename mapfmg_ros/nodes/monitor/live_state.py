@@ -14,6 +14,7 @@ from ...fleet.robot_states import Activity
 from ...formats.run_tally import Tally
 from ...model.text import show
 from ...report.figures import order_figures
+from ..common.cdr import decoded
 from ..common.order_messages import read_status
 
 _LISTED = 100  # open orders, and failed ones
@@ -30,14 +31,15 @@ class LiveState:
         self.floor = ""
         self._lock = threading.Lock()
         self._fleet, self._received = msg.FleetState(), 0.0
+        self._unread = b""  # a newer state, as CDR: a large one is slow to read
         self._shown: str | None = None  # made only once a browser asks
         self._tally = Tally()
         self._failures: deque[dict[str, Any]] = deque(maxlen=_LISTED)
         self._is_final = False
 
-    def note_fleet(self, message: msg.FleetState) -> None:
+    def note_fleet(self, data: bytes) -> None:
         with self._lock:
-            self._fleet, self._received, self._shown = message, time.monotonic(), None
+            self._unread, self._received, self._shown = data, time.monotonic(), None
 
     def note_status(self, message: msg.OrderStatus) -> None:
         if message.state not in _ORDER_STATES:
@@ -60,6 +62,8 @@ class LiveState:
             return f"{head[:-1]},{self._shown[1:]}".encode()
 
     def _contents(self) -> dict[str, Any]:
+        if self._unread:
+            self._fleet, self._unread = decoded(self._unread, msg.FleetState) or self._fleet, b""
         fleet, figures = self._fleet, self._tally.figures()
         orders = [] if self._is_final else fleet.orders  # the last state may predate the last end
         return {

@@ -6,7 +6,7 @@ import time
 from collections import deque
 from contextlib import suppress
 
-from std_msgs.msg import Header, UInt32
+from std_msgs.msg import UInt32
 
 from mapfmg_ros import msg
 
@@ -20,8 +20,8 @@ from ...maps.options import RoadmapOptions
 from ...model.errors import InvalidInputError
 from ...model.text import listing
 from ..common.base_node import BaseNode
+from ..common.cdr import PlainHeader, decoded, plain_header
 from ..common.grids import MapFeed
-from ..common.messages import seconds
 from ..common.order_messages import read_status
 from ..common.parameters import declare_fleet
 from ..common.poses import subscribe_to_poses
@@ -35,6 +35,7 @@ _LAST_POSES = 3.0  # wall-clock seconds to wait for them, after the last order
 _SILENT = 30.0  # seconds behind the other robots
 _LATE = 5.0  # seconds after the others, at which the traces begin without a robot
 _POSES_KEPT = 10_000  # a robot, while they cannot be sampled yet
+_STATE_SHARE = 0.01  # of the recorder's time, at most, goes into reading a large fleet's state
 
 
 class _Track:
@@ -68,6 +69,7 @@ class RunRecorder(BaseNode):
         self._log: RunLog | None = None  # None until there is a map
         self._start, self._samples = math.inf, 0
         self._end = self._give_up = math.inf
+        self._fleet, self._fleet_due = b"", 0.0  # the newest fleet_state, while it is unread
         self._maps = MapFeed(self, self._on_map_change)
         subscribe_to_poses(self, names, self._given["pose_topic"], self._on_pose, EVERY_POSE)
         every(self, _PERIOD, self._sample)
@@ -103,16 +105,30 @@ class RunRecorder(BaseNode):
         # All are latched, so nothing is lost by subscribing only now.
         self.inputs.listen(msg.OrderStatus, "order_status", self._on_status, STATUSES)
         self.inputs.listen(UInt32, "collisions", self._on_collisions, LATCHED)
-        self.inputs.listen(msg.FleetState, "fleet_state", self._on_fleet, LATCHED)
+        self.inputs.watch_topic(msg.FleetState, "fleet_state", LATCHED)
+        self.polled.subscribe(msg.FleetState, "fleet_state", self._on_fleet, LATCHED)
 
-    def _on_fleet(self, message: msg.FleetState) -> None:
+    def _on_fleet(self, data: bytes) -> None:
+        self._fleet = data
+
+    def _read_fleet(self) -> None:
+        if not self._fleet or time.monotonic() < self._fleet_due:
+            return
+        began = time.thread_time()
+        message, self._fleet = decoded(self._fleet, msg.FleetState), b""
+        self._fleet_due = time.monotonic() + (time.thread_time() - began) / _STATE_SHARE
+        if message:
+            self._note_fleet(message)
+
+    def _note_fleet(self, message: msg.FleetState) -> None:
+        header = plain_header(message.header)
         self._absent = {
             robot.name for robot in message.robots if robot.state in (robot.RETIRED, robot.UNHEARD)
         }
         for robot in message.robots:
             if not self._track(robot.name).poses and robot.state == robot.RETIRED:
                 # It may have been switched off before this run began.
-                self._on_pose(robot.name, message.header, (robot.x, robot.y), robot.yaw)
+                self._on_pose(robot.name, header, (robot.x, robot.y), robot.yaw)
 
     def _track(self, name: str) -> _Track:
         if name not in self._tracks and name not in self._joining:
@@ -134,7 +150,8 @@ class RunRecorder(BaseNode):
             return
         for served in services:
             if not self._track(served.robot).poses and served.robot in self._joining:
-                self._on_pose(served.robot, message.header, served.location.at, math.nan)
+                header = plain_header(message.header)
+                self._on_pose(served.robot, header, served.location.at, math.nan)
             self._log.note_served(served)
         if self._is_last(self._log.tally, status):
             self._end, self._give_up = status.changed, time.monotonic() + _LAST_POSES
@@ -145,9 +162,9 @@ class RunRecorder(BaseNode):
             return not self._awaited
         return status.state.is_end and 0 < self._given["orders"] <= tally.ended
 
-    def _on_pose(self, name: str, header: Header, at: Point, yaw: float) -> None:
+    def _on_pose(self, name: str, header: PlainHeader, at: Point, yaw: float) -> None:
         poses = self._track(name).poses
-        stamped = seconds(header.stamp) or self.get_clock().now().nanoseconds / 1e9
+        stamped = header.seconds or self.get_clock().now().nanoseconds / 1e9
         if math.isfinite(math.hypot(*at)) and (not poses or stamped > poses[-1][0]):
             poses.append((stamped, at, yaw))
             if self._log and name in self._joining:
@@ -164,6 +181,8 @@ class RunRecorder(BaseNode):
                     log.leave_out(name)
 
     def _sample(self) -> None:
+        self.polled.read()
+        self._read_fleet()
         if self._log and not self._samples:
             self._begin_without_the_absent(self._log)
         tracks = self._tracks.values()

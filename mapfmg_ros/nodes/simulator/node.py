@@ -17,7 +17,6 @@ from ...fleet.orders import Point
 from ...fleet.path_delivery import ReleasedPath
 from ...formats.locations_file import read_starts
 from ...formats.table_options import TableOptions
-from ...maps.clearance import path_clears_mask
 from ...maps.obstacles import Mask, blocked_pixels
 from ...maps.occupancy import OccupancyMap
 from ...maps.options import RoadmapOptions
@@ -26,8 +25,9 @@ from ...simulation.link import Link
 from ...simulation.options import DiscOptions
 from ...simulation.robots import Disc, DiscFleet
 from ..common.base_node import BaseNode
+from ..common.cdr import header_bytes, odometry_bytes, read_path
 from ..common.grids import MapFeed
-from ..common.messages import exact_stamp, nanoseconds, seconds, set_pose, stamp
+from ..common.messages import seconds, stamp
 from ..common.parameters import declare_fleet
 from ..common.qos import LATCHED, NEWEST, ORDERS
 from ..common.spinning import every, run_node
@@ -40,6 +40,7 @@ _STEPS_A_MESSAGE = 2
 _MOST_LEAD = 1.0  # simulated seconds ahead of the manager
 _ROLL_CALL = 1.0  # wall-clock seconds between two looks at which robots the manager has
 _REPEAT = 0.1  # wall-clock seconds between markers, and between poses while the clock waits
+_REPEATS_A_SECOND = 500  # poses at most, since the clock may be waiting for a manager that is busy
 
 
 class _Odometry(NamedTuple):
@@ -61,16 +62,11 @@ class Engine(Protocol):
     def advance(self, seconds: float) -> None: ...
 
 
-class _Discs(DiscFleet):
-    def set_walls(self, grid: OccupancyMap, walls: Mask) -> None:
-        self.is_clear = partial(path_clears_mask, grid, walls, self.options.body_radius)
-
-
 class FleetSimulator(BaseNode):
     def __init__(
         self,
         name: str = "mapfmg_fleet_simulator",
-        engine: Callable[[Sequence[Point], DiscOptions], Engine] = _Discs,
+        engine: Callable[[Sequence[Point], DiscOptions], Engine] = DiscFleet,
     ) -> None:
         super().__init__(name)
         names, given = declare_fleet(self, SIMULATOR)
@@ -101,15 +97,12 @@ class FleetSimulator(BaseNode):
         self._clock_topic = self.create_publisher(Clock, "/clock", 10)
         self._collisions = self.create_publisher(UInt32, "collisions", LATCHED)
         self._markers = self.create_publisher(MarkerArray, "robot_markers", NEWEST)
-        self._odometry = {}
         self._echoes = {
             n: publisher(self, Header, f"{n}/accepted_path", NEWEST) for n in self._discs
         }
-        for name in self._discs:
-            message = Odometry(child_frame_id=f"{name}/base_link")
-            self._odometry[name] = publisher(self, Odometry, f"{name}/odom", NEWEST), message
+        self._odometry = {n: publisher(self, Odometry, f"{n}/odom", NEWEST) for n in self._discs}
         paths = {f"{name}/released_path": partial(self._on_path, name) for name in self._discs}
-        self.inputs.subscribe(Path, paths, LATCHED, "released paths")
+        self.inputs.subscribe(Path, paths, LATCHED, "released paths", polled=True)
         self.inputs.listen(String, "break_down", partial(self._hold, math.inf), ORDERS)
         self.inputs.listen(String, "repair", partial(self._hold, 0.0), ORDERS)
         if wait_for_manager:
@@ -133,14 +126,14 @@ class FleetSimulator(BaseNode):
         self._engine.set_walls(world.grid, blocked_pixels(world.grid, self._walls))
         self._frame = world.frame or "map"
 
-    def _on_path(self, name: str, path: Path) -> None:
-        points = [(each.pose.position.x, each.pose.position.y) for each in path.poses]
+    def _on_path(self, name: str, data: bytes) -> None:
+        if (path := read_path(data)) is None:
+            return
+        header, points = path
         if not all(math.isfinite(part) for point in points for part in point):
             self.get_logger().error(f"{name} stops: its path has a point that is not finite")
             points = []
-        self._links[name].paths.send(
-            ReleasedPath(points, nanoseconds(path.header.stamp)), self._now
-        )
+        self._links[name].paths.send(ReleasedPath(points, header.stamp), self._now)
         self._deliver_paths(name)
         self._pathless.discard(name)
 
@@ -149,7 +142,7 @@ class FleetSimulator(BaseNode):
         for points in link.accept_paths(self._now):
             self._discs[name].follow(points)
         for echo in link.acknowledgements.receive(self._now):
-            self._echoes[name].publish(Header(stamp=exact_stamp(echo), frame_id=self._frame or ""))
+            self._echoes[name].publish(header_bytes(echo, self._frame or ""))
 
     def _on_manager_clock(self, message: Clock) -> None:
         self._may_reach = seconds(message.clock) + _MOST_LEAD
@@ -171,6 +164,7 @@ class FleetSimulator(BaseNode):
             self.get_logger().error(f"there is no robot named {message.data!r}")
 
     def _step(self) -> None:
+        self.polled.read()
         if self._frame is None or self._pathless or self._now >= self._may_reach:
             return
         before = [(disc.x, disc.y, disc.yaw) for disc in self._discs.values()]
@@ -192,12 +186,9 @@ class FleetSimulator(BaseNode):
             self._publish_pose(name, arrived)
 
     def _publish_pose(self, name: str, odometry: _Odometry) -> None:
-        (topic, message), self._latest[name] = self._odometry[name], odometry
-        message.header.stamp, message.header.frame_id = stamp(odometry.time), self._frame
-        set_pose(message.pose.pose, *odometry.position, odometry.yaw)
-        twist = message.twist.twist
-        twist.linear.x, twist.angular.z = odometry.speed, odometry.turn_rate
-        topic.publish(message)
+        self._latest[name] = odometry
+        header = header_bytes(round(odometry.time * 1e9), self._frame or "")
+        self._odometry[name].publish(odometry_bytes(header, f"{name}/base_link", *odometry[1:]))
 
     def _publish_clock(self) -> None:
         self._sent = time.monotonic()
@@ -209,7 +200,8 @@ class FleetSimulator(BaseNode):
     def _show(self) -> None:
         if self._frame is None:
             return
-        if time.monotonic() - self._sent > 3 * _REPEAT:  # for nodes that have just connected
+        pause = max(3 * _REPEAT, len(self._discs) / _REPEATS_A_SECOND)
+        if time.monotonic() - self._sent > pause:  # for nodes that have just connected
             for name, odometry in self._latest.items():
                 self._publish_pose(name, odometry)
             self._publish_clock()
