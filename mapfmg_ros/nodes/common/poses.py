@@ -23,6 +23,8 @@ from .topics import subscribe, type_name
 _STAMPED = {type_name(kind): kind for kind in (PoseStamped, PoseWithCovarianceStamped)}
 _PERIOD = 0.5  # seconds between two looks for publishers
 _RETRIES_A_PERIOD = 50  # since each look-up reads the whole graph
+_LARGE_FLEET = 100  # robots
+_ENDPOINTS_BEFORE = 64  # more than any node has before it subscribes to poses
 
 
 def subscribe_to_poses(
@@ -43,11 +45,26 @@ def subscribe_to_poses(
         if pose_topic:
             _StampedPoses(node, callbacks, qos)
         else:
+            if len(robots) >= _LARGE_FLEET:
+                _align_reader_ids(node, next(iter(callbacks)), qos)
             node.inputs.subscribe(Odometry, callbacks, qos, "poses", polled=True)
     except InvalidTopicNameException:
         raise InvalidInputError(
             f"pose_topic {pose_topic!r} cannot follow a robot's name in a topic"
         ) from None
+
+
+def _align_reader_ids(node: BaseNode, topic: str, qos: QoSProfile) -> None:
+    """Use up DDS entity ids, so that each node's reader of a robot's poses gets the same one.
+
+    Fast DDS numbers a process's endpoints in turn. A message to readers with different numbers
+    goes out unaddressed, and each receiver then offers it to every reader that it has. With a
+    recorder beside the manager, that cost grows with the square of the fleet.
+    """
+    one_way = [*node.publishers, *node.subscriptions, *node.polled.subscriptions]
+    two_way = [*node.services, *node.clients]
+    for _ in range(len(one_way) + 2 * len(two_way), _ENDPOINTS_BEFORE):
+        node.destroy_subscription(subscribe(node, Odometry, topic, lambda _: None, qos))
 
 
 class _StampedPoses:

@@ -53,9 +53,10 @@ class RobotTopics:
         names = [name for name in self._manager.roster.duties if name not in self._paths]
         if not names:
             return
+        # These come first, so that their DDS ids are those of the recorder's.
+        subscribe_to_poses(self._node, names, self._pose_topic, self._on_pose, NEWEST_POSE)
         for name in names:
             self._paths[name] = publisher(self._node, Path, f"{name}/released_path", LATCHED)
-        subscribe_to_poses(self._node, names, self._pose_topic, self._on_pose, NEWEST_POSE)
         echoes = {f"{n}/accepted_path": partial(self._on_acknowledgement, n) for n in names}
         self._node.inputs.subscribe(Header, echoes, ACKNOWLEDGEMENTS, polled=True)
 
