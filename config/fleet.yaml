@@ -15,10 +15,11 @@
     stall_timeout: 10.0      # seconds without a pose or progress, until a robot is an obstacle
 
     # The orders
+    capacity: 1              # the most orders that a robot carries in one tour
     order_patience: 60.0     # seconds that an order may stay impossible before it fails
     reassign_timeout: 300.0  # seconds that an order with picks on board waits for its robot
 
-    # The plans
+    # The full plans, which clear jams and bring robots onto the roadmap
     replan_period: 1.0       # the least seconds between two requests
     plan_time: 0.3           # the planner's time limit, doubled after each timeout
     planner_timeout: 5.0     # wall-clock seconds past that limit at which a call has failed

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from enum import Enum
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 _Ints = NDArray[np.int32]
 _Stance = tuple[int, int, int]
@@ -22,6 +22,8 @@ class StateGraph:
 
 class Field:
     def __init__(self, graph: StateGraph, target: int, exit: int, /) -> None: ...
+    @property
+    def steps(self) -> NDArray[np.uint16]: ...
     def steps_from(self, vertex: int, /) -> int: ...
 
 class Motion:
@@ -145,3 +147,67 @@ class Stepper:
     def step(
         self, states: _Ints, came_from: _Ints, order: _Ints, forced: Sequence[int], /
     ) -> _Ints | None: ...
+
+STEP_COST: int  # of one step's time, in a guide's units
+FAR: int  # the cost to go where a guide knows no way
+NO_WAY: int  # in a table for short_order
+
+def short_order(table: NDArray[np.int32], kicks: int, /) -> list[int]:
+    """The table's first row is the start, and its last the end. The result numbers the others."""
+
+class Landmarks:
+    reached: int
+    def __init__(self, graph: StateGraph, vertex: int, /) -> None: ...
+    def steps(self, origin: int, target: int, /) -> int: ...
+
+class Guidance:
+    work: int
+    def __init__(
+        self,
+        graph: StateGraph,
+        landmarks: Landmarks,
+        oncoming: float,
+        crowding: float,
+        greed: float,
+        width: int,
+        /,
+    ) -> None: ...
+    def close(self, arcs: ArrayLike, /) -> None: ...
+    def set_tolls(self, vertices: ArrayLike, steps: ArrayLike, /) -> None: ...
+
+class Guide:
+    goal: int
+    route: list[int]
+    is_cut: bool
+    def __init__(self, guidance: Guidance, start: int, turns: list[int], goal: int, /) -> None: ...
+
+class Window:
+    """kernels/window.hpp describes it."""
+
+    work: int
+    rounds: int
+    def __init__(self, guidance: Guidance, steps: int, following: bool, seed: int, /) -> None: ...
+    def resize(self, robots: int, /) -> None: ...
+    def retime(
+        self,
+        starts: ArrayLike,
+        ready: ArrayLike,
+        turns: ArrayLike,
+        reserved: ArrayLike,
+        until: ArrayLike,
+        /,
+    ) -> None: ...
+    def set_goals(self, robot: int, goals: list[tuple[Guide, int]], /) -> None: ...
+    def set_weights(self, weights: ArrayLike, /) -> None: ...
+    def improve(self, states: int, searches: int, push_cost: float, /) -> None: ...
+    def next_move(self, robot: int, /) -> tuple[int, int, int, int]:
+        """Its vertex or -1, its step, the steps to turn to it, and who must go first or -1."""
+    def commit(self, robot: int, /) -> None: ...
+    def start(self, robot: int, /) -> int: ...
+    def turns(self, robot: int, /) -> list[int]: ...
+    def remaining_of(self, robot: int, /) -> int: ...
+    def remaining(self) -> NDArray[np.int32]: ...
+    def wanted(self) -> NDArray[np.int32]: ...
+    def are_guided(self) -> NDArray[np.bool_]: ...
+    def are_at_edge(self) -> NDArray[np.bool_]: ...
+    def paths(self) -> NDArray[np.int32]: ...

@@ -17,7 +17,7 @@ from ..formats.route_graph_file import read_route_graph
 from ..formats.table_options import TableOptions
 from ..maps.options import RoadmapOptions
 from ..model.errors import InvalidInputError
-from ..model.limits import MAX_ROBOTS
+from ..model.limits import MAX_CAPACITY, MAX_ROBOTS
 from ..simulation.generators import generated_site, random_orders
 from ..simulation.options import IMPERFECTIONS, DiscOptions, check_imperfections, safety_margin
 from ..simulation.run import Simulation
@@ -122,6 +122,12 @@ def simulate(
         typer.Option(metavar="LIST", help="The order file's headers: order=Job,pick=Slot."),
     ] = None,
     encoding: options.Encoding = None,
+    capacity: Annotated[
+        int, typer.Option(metavar="N", min=1, max=MAX_CAPACITY, help="Orders that a robot carries.")
+    ] = 1,
+    duration: Annotated[
+        Optional[float], typer.Option(metavar="SECONDS", help="End after this much simulated time.")
+    ] = None,
 ) -> None:
     """Simulate robots that pick orders in a warehouse.
 
@@ -140,6 +146,8 @@ def simulate(
     check_imperfections(flaws)
     _check_not_negative("--arrival-tolerance", arrival_tolerance)
     _check_not_negative("--turn-duration", turn_duration or 0.0)
+    if duration is not None and not 0 < duration < math.inf:
+        raise InvalidInputError(f"--duration must be above 0, not {duration:g}")
     if order_file is None:
         _refuse("needs --order-file", columns=columns)
         _refuse("needs --order-file or --locations", encoding=None if locations else encoding)
@@ -176,10 +184,12 @@ def simulate(
         seed=seed,
         **flaws,
     )
-    managed = FleetSettings(arrival_tolerance=arrival_tolerance or discs.arrival_tolerance)
+    managed = FleetSettings(
+        arrival_tolerance=arrival_tolerance or discs.arrival_tolerance, capacity=capacity
+    )
     with heartbeat(lambda: "still placing the robots"):
         simulation = Simulation(site, robots, work, discs, pass_through, managed, turn_duration)
-    raise typer.Exit(run_and_report(simulation, count, output, pass_through))
+    raise typer.Exit(run_and_report(simulation, count, output, pass_through, duration or math.inf))
 
 
 def _check_probability(option: str, value: float) -> None:

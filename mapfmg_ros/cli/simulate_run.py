@@ -1,5 +1,6 @@
 """The run of `mapfmg simulate`, with its progress and its report."""
 
+import gc
 import sys
 import threading
 import time
@@ -27,14 +28,15 @@ _PROGRESS_SECONDS = 0.1
 
 
 def run_and_report(
-    simulation: Simulation, orders: int, output: str | None, pass_through: bool
+    simulation: Simulation, orders: int, output: str | None, pass_through: bool, duration: float
 ) -> int:
     body = simulation.fleet.options.body_radius  # the replay draws what could collide
     log = RunLog(replace(simulation.site, robot_radius=body), simulation.names)
+    gc.freeze()  # or each full collection would go over a large site again
     with cancel_on_interrupt() as cancel:
         began = time.monotonic()
         with _progress(orders) as show:
-            _run(simulation, log, cancel, show)
+            _run(simulation, log, duration, cancel, show)
         factor = simulation.now / max(time.monotonic() - began, 1e-9)
         if output is not None:
             save_run(log, output)
@@ -48,7 +50,9 @@ def run_and_report(
         print_warning(f"interrupted, with {left} of {orders} orders left")
         return EXIT_INTERRUPTED
     faults = {
-        f"deadlock: no order has moved on for ten minutes, and {left} are left": left,
+        f"deadlock: no order has moved on for ten minutes, and {left} are left": (
+            left and simulation.stuck
+        ),
         f"{figures['orders_failed']} of {orders} orders failed": figures["orders_failed"],
         f"{log.collisions} collisions": log.collisions and not pass_through,
     }
@@ -58,10 +62,16 @@ def run_and_report(
 
 
 def _run(
-    simulation: Simulation, log: RunLog, cancel: threading.Event, show: Callable[[RunLog], None]
+    simulation: Simulation,
+    log: RunLog,
+    duration: float,
+    cancel: threading.Event,
+    show: Callable[[RunLog], None],
 ) -> None:
     log.sample(simulation.now, simulation.fleet.positions, simulation.fleet.yaws)
     while not (simulation.finished or simulation.stuck or cancel.is_set()):
+        if simulation.now >= duration - 1e-9:
+            break
         _confirm_after_dwell(simulation)
         updates = simulation.tick()
         log.sample(simulation.now, simulation.fleet.positions, simulation.fleet.yaws)

@@ -6,12 +6,14 @@ from dataclasses import replace
 from itertools import islice
 
 from ..model.failure import Failure
-from .assignment import best_station, match_orders
 from .floor import Floor, Reach
+from .matching import Matcher
 from .order_book import OrderBook
 from .orders import Hindrance, Location, Order, OrderState, OrderStatus, Ticket, order_fault
 from .robot import Errand, Robot
 from .settings import FleetSettings
+from .stations import best_station
+from .tours import Tour
 
 _SORTED_A_TICK = 250  # new orders, and as many old ones, so that a backlog holds no robot up
 
@@ -22,6 +24,7 @@ class Dispatcher:
     ) -> None:
         self._book, self._settings, self._stations = book, settings, stations
         self.step_duration = 1.0
+        self._matcher = Matcher(book, settings.capacity)
         self._unsorted: deque[Ticket] = deque()
         self._stale: dict[Ticket, None] = {}  # sorted on an earlier floor; in their turn
         self._blocked: dict[Ticket, None] = {}
@@ -50,18 +53,21 @@ class Dispatcher:
         for ticket in self._blocked:
             ticket.refusal = ""
 
-    def review(self, floor: Floor, robots: Sequence[Robot], now: float) -> bool:
-        """Look at every order again on a new floor. True if any robot's work has changed."""
-        changed = [self._review_tickets(floor, robot, now) for robot in robots if robot.tickets]
-        self._stale = dict.fromkeys(self._book.waiting())
-        return any(changed)
-
-    def update(self, floor: Floor, robots: Sequence[Robot], now: float) -> bool:
-        """Sort new orders, and end waits that are too long. True if any robot's work changed."""
-        changed = False
+    def review(self, floor: Floor, robots: Sequence[Robot], now: float) -> None:
+        """Look at every order again on a new floor."""
         for robot in robots:
-            if robot.tickets and robot.tickets[0].hindrance:
-                changed |= self._end_long_wait(floor, robots, robot, now)
+            if robot.tickets:
+                self._review_tickets(floor, robot, now)
+        self._stale = dict.fromkeys(self._book.waiting())
+
+    def update(self, floor: Floor, robots: Sequence[Robot], now: float) -> None:
+        """Sort new orders, end waits that are too long, and put changed tours in sequence."""
+        for robot in robots:
+            for ticket in robot.tickets:
+                if ticket.hindrance and self._end_long_wait(floor, robots, robot, ticket, now):
+                    break
+            if robot.needs_tour and not robot.is_obstacle:
+                self._make_tour(floor, robot)
         if self._unsorted or self._stale:
             self._sort(floor, robots, now)
         for ticket in list(self._blocked):
@@ -69,15 +75,26 @@ class Dispatcher:
                 del self._blocked[ticket]
             elif ticket not in self._stale and self._is_hopeless(ticket, now):
                 self._book.move(ticket, OrderState.FAILED, now, ticket.message)
-        return changed
 
-    def assign(self, floor: Floor, working: Sequence[Robot], now: float) -> bool:
-        pairs = match_orders(self._book, floor, working)
-        for robot, ticket in pairs:
+    def assign(self, floor: Floor, working: Sequence[Robot], now: float, work: int) -> None:
+        for robot, ticket in self._matcher.match(floor, working, self.step_duration, work):
             robot.tickets.append(ticket)
-            self._choose_station(floor, ticket, floor.reach([robot]), working)
+            if ticket.any_station:
+                self._choose_station(floor, ticket, floor.reach([robot]), working)
             self._book.move(ticket, OrderState.ASSIGNED, now, robot=robot.name)
-        return bool(pairs)
+            self._make_tour(floor, robot)
+
+    def _make_tour(self, floor: Floor, robot: Robot) -> None:
+        """It has more orders than it can carry if a path that ended its last tour was cut back."""
+        errands = robot.open_errands()
+        ending = {errand.ticket for errand in robot.held[-1].errands if errand.is_station}
+        carried = [t for t in robot.tickets if t not in ending][: self._settings.capacity]
+        picks = [each for each in errands if each.ticket in carried and not each.is_station]
+        stations = [each for each in errands if each.ticket in carried and each.is_station]
+        tour = Tour(floor.start_of(robot), floor.vertices_of(picks), floor.vertices_of(stations))
+        errands = picks + stations
+        robot.tour = [errands[n] for n in tour.sequence(floor.travel)[0]] if errands else []
+        robot.needs_tour = False
 
     def set_aside(
         self, culprits: list[tuple[Robot, Ticket | None]], failure: Failure, now: float
@@ -91,9 +108,9 @@ class Dispatcher:
         if culprits and not any(ticket for _, ticket in culprits):
             culprits[-1][0].stranded = why
 
-    def _review_tickets(self, floor: Floor, robot: Robot, now: float) -> bool:
+    def _review_tickets(self, floor: Floor, robot: Robot, now: float) -> None:
         """An order with picks on board stays with its robot. Any other goes back at once."""
-        changed, why_not = False, ""
+        why_not = ""
         if robot.is_pinned or not robot.duty.takes_orders:
             why_not = "it is not free"
         for ticket in list(robot.tickets):
@@ -101,15 +118,13 @@ class Dispatcher:
             why = robot.trouble or why_not or (hindrance.cause if hindrance else "")
             if why and not robot.has_begun(ticket):
                 self.take_back(robot, ticket, now, why)
-                changed = True
                 continue
             postponed = _out_of_reach(floor, robot, ticket) if hindrance else set()
-            changed |= postponed != ticket.postponed or station != ticket.order.station
+            robot.needs_tour |= postponed != ticket.postponed or station != ticket.order.station
             ticket.postponed = postponed
             if ticket.hinder(hindrance, now):
                 self._book.move(ticket, OrderState.ASSIGNED, now, ticket.message, robot.name)
-            why_not = "its last order is held up" if hindrance else why_not
-        return changed
+            why_not = "another of its orders is held up" if hindrance else why_not
 
     def _hindrance(self, floor: Floor, robot: Robot, ticket: Ticket) -> Hindrance | None:
         """What holds up an order that has a robot, once another station has been tried."""
@@ -136,13 +151,13 @@ class Dispatcher:
         ]
         if stations:
             ticket.go_to(best_station(floor, ticket, stations, robots, self.step_duration))
+            self._book.note_change(ticket.order.id)
         return bool(stations)
 
     def _end_long_wait(
-        self, floor: Floor, robots: Sequence[Robot], robot: Robot, now: float
+        self, floor: Floor, robots: Sequence[Robot], robot: Robot, ticket: Ticket, now: float
     ) -> bool:
         """Pass an order that is under way to a robot that can do it. Fail it if none ever can."""
-        ticket = robot.tickets[0]
         is_overdue = now - ticket.hindered_since > self._settings.reassign_timeout
         if not (is_overdue or self._is_hopeless(ticket, now)):
             return False

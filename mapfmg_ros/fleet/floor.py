@@ -1,5 +1,6 @@
 """The roadmap as it is now, with robots that cannot move as obstacles on it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,13 +11,17 @@ import numpy as np
 from ..maps.roadmap import Roadmap
 from ..model.errors import InvalidInputError
 from ..model.failure import FailureCode
+from ..model.graph import Vertices
 from ..model.snapping import check_place, open_candidates
 from ..model.text import listing
-from ..solvers.distances import Distances
+from ..solvers.window.travel import Travel
 from .orders import Hindrance, Order, Point, describe
-from .robot import Robot
+from .robot import Errand, Robot
+from .tours import Tour
 
 NOWHERE = -1
+_SAME_PLACE = 1e-3  # metres
+_MOST_REMEMBERED = 100_000  # points
 
 
 @dataclass(frozen=True)
@@ -29,15 +34,31 @@ class Reach:
 
 
 class Floor:
-    """`obstacles` holds the points that each robot blocks."""
+    """`obstacles` holds the points that each robot blocks. `travel` ignores them, and so lasts."""
 
-    def __init__(self, roadmap: Roadmap, obstacles: Mapping[str, Sequence[Point]]) -> None:
+    def __init__(
+        self, roadmap: Roadmap, travel: Travel, obstacles: Mapping[str, Sequence[Point]]
+    ) -> None:
+        self.travel, self.cell_size = travel, roadmap.cell_size
         self.obstacles, self._roadmap = obstacles, roadmap
         self.blocked = [p for points in obstacles.values() for p in points if roadmap.holds(p)]
         self.is_directed = roadmap.is_directed
         self._graph = roadmap.without(self.blocked)
         self._regions: list[int] = self._graph.strong_components.tolist()
-        self._distances = Distances(self._graph)
+        self._vertices: dict[Point, int | None] = {}
+
+    @property
+    def closed_arcs(self) -> Vertices:
+        """The moves that obstacles rule out, as rows [from, to]."""
+        size, whole, left = self._roadmap.size, self._roadmap.edges, self._graph.edges
+        before, after = (np.bincount(edges.ravel(), minlength=size) for edges in (whole, left))
+        is_touched = before != after
+        near = [
+            set(map(tuple, edges[is_touched[edges[:, 0]] & is_touched[edges[:, 1]]].tolist()))
+            for edges in (whole, left)
+        ]
+        gone = np.array(list(near[0] - near[1]), dtype=np.int32).reshape(-1, 2)
+        return np.concatenate([gone, gone[:, ::-1]])
 
     def vertices_near(self, point: Point) -> list[int]:
         try:
@@ -47,10 +68,40 @@ class Floor:
 
     def vertex(self, point: Point) -> int | None:
         """The one that stands for a place, whether or not a robot blocks it."""
-        try:
-            return self._roadmap.candidates(point)[0][0]
-        except InvalidInputError:
-            return None
+        if point not in self._vertices:
+            if len(self._vertices) > _MOST_REMEMBERED:
+                self._vertices.clear()
+            try:
+                self._vertices[point] = self._roadmap.candidates(point)[0][0]
+            except InvalidInputError:
+                self._vertices[point] = None
+        return self._vertices[point]
+
+    def vertex_at(self, point: Point) -> int:
+        """The open vertex that lies exactly here, or NOWHERE."""
+        vertex = self.vertex(point)
+        if vertex is None or vertex in self._graph.closed:
+            return NOWHERE
+        return vertex if math.dist(self.place(vertex), point) < _SAME_PLACE else NOWHERE
+
+    def vertices_under(self, point: Point) -> list[int]:
+        """Those that no other robot can use while one stands here."""
+        return self._roadmap.obstructed(point)[0] if self._roadmap.holds(point) else []
+
+    def vertices_of(self, errands: Iterable[Errand]) -> tuple[int, ...]:
+        return tuple(self.vertex(errand.location.at) or 0 for errand in errands)
+
+    def start_of(self, robot: Robot) -> int:
+        """Where a plan for a working robot begins."""
+        end = robot.held[-1]
+        return self.vertices_near(end.at)[0] if end.vertex in (None, NOWHERE) else end.vertex or 0
+
+    def tour_of(self, robot: Robot) -> Tour:
+        vertices, picks = self.vertices_of(robot.tour), sum(not e.is_station for e in robot.tour)
+        return Tour(self.start_of(robot), vertices[:picks], vertices[picks:])
+
+    def region_at(self, vertex: int) -> int:
+        return self._regions[vertex]
 
     def why_no_round_trip(self, robot: Robot, point: Point) -> str:
         """Why a robot could not get to a place and back, even with nobody in the way."""
@@ -102,7 +153,7 @@ class Floor:
                 cause = failure.reason if failure else "cannot be reached by any robot"
                 return Hindrance(f"{describe(order, index)} {cause}")
             # Its own vertex, and never another because that one is taken.
-            vertex = self._roadmap.candidates(point)[0][0]
+            vertex = self.vertex(point) or 0
             if not (now := now & {self._regions[vertex]}) and in_the_way is None:
                 in_the_way = index, vertex
         if in_the_way is None:
@@ -111,12 +162,6 @@ class Floor:
         robots = (self._blockers(vertex) if reach.now else ()) or reach.stalled
         robots = robots or tuple(self.obstacles)
         return Hindrance(f"{describe(order, index)} waits for {listing(robots)} to move", robots)
-
-    def steps(self, start: Point, end: Point) -> int:
-        origin, target = self.vertices_near(start)[0], self.vertices_near(end)[0]
-        if not self.is_directed:  # there are fewer robots than picks, so fewer fields
-            origin, target = target, origin
-        return self._distances.field(target).steps_from(origin)
 
     def place(self, vertex: int) -> Point:
         x, y = self._graph.positions[vertex].tolist()

@@ -25,8 +25,21 @@ def along_segment(point: Point, start: Point, end: Point) -> float:
 
 def nearest_leg(point: Point, path: Sequence[Point]) -> tuple[int, float]:
     """The first of a path's legs that is nearest to a point, and how far away it is."""
-    offsets = [to_segment(point, a, b) for a, b in pairwise(path)] or [math.dist(point, path[0])]
-    return offsets.index(offset := min(offsets)), offset
+    # As `to_segment` for each, but this runs for every pose of every robot.
+    (x, y), (x0, y0) = point, path[0]
+    nearest, least = 0, (x - x0) * (x - x0) + (y - y0) * (y - y0)
+    for leg in range(len(path) - 1):
+        x1, y1 = path[leg + 1]
+        dx, dy, px, py = x1 - x0, y1 - y0, x - x0, y - y0
+        along, length = px * dx + py * dy, dx * dx + dy * dy
+        if along >= length:
+            px, py = x - x1, y - y1
+        elif along > 0:
+            px, py = px - along / length * dx, py - along / length * dy
+        if along > 0 and (squared := px * px + py * py) < least:
+            nearest, least = leg, squared
+        x0, y0 = x1, y1
+    return nearest, math.sqrt(least)
 
 
 def points_along(path: Sequence[Point]) -> list[Point]:

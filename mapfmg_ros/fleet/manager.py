@@ -6,26 +6,31 @@ It has no clock, thread or transport of its own. The node and the simulation bot
 import math
 from collections.abc import Collection, Mapping, Sequence
 
+import numpy as np
+
 from ..maps.roadmap import Roadmap
+from ..model.graph import Graph
+from ..solvers.window.travel import Travel
 from .arrival import EXACT, ArrivalTolerance
 from .dispatch import Dispatcher
 from .floor import Floor
 from .order_book import OrderBook
 from .orders import Location, Order, OrderStatus, Point
+from .pass_through import PassThrough
 from .plan_requests import PlanReply, PlanRequest
-from .replanning import Replan
+from .planning import Planning
 from .resuming import await_pose, begin_anew, keep_clear_of, report_ended_waits
 from .robot import Duty, Robot
 from .roster import Roster
 from .serving import serve
-from .settings import FleetSettings
+from .settings import FleetSettings, Timing
 from .supervision import find_trouble, fit_to_map, must_stay, obstacle_points
 from .tracking import track
 from .traffic import NoTrafficControl, TrafficControl
 from .updates import Served, Updates
+from .work_allowance import WorkAllowance
 
-_MOST_DOUBLINGS = 5  # of the planner's time limit
-_PLAN_LIFE = 10.0  # seconds
+_ASSIGNING_PERIOD = 1.0  # seconds
 
 
 class FleetManager:
@@ -44,25 +49,33 @@ class FleetManager:
         self.floor: Floor | None = None  # as it was last surveyed
         self.replans = 0
         self._settings = settings
-        self._traffic_control = NoTrafficControl if pass_through else TrafficControl
+        self._pass_through = pass_through
         self._dispatcher = Dispatcher(self.book, settings, stations)
         self._tolerance = ArrivalTolerance(settings.arrival_tolerance, math.inf)
         self._roadmap: Roadmap | None = None
         self._floor: Floor | None = None  # None while it must be made again
-        self._replan: Replan | None = None
-        self._plan_is_void, self._has_served, self._has_warned = True, False, False
-        self._asked = self._adopted = -math.inf
-        self._timeouts = 0
+        self._travel: Travel | None = None
+        self._timing = Timing()
+        self._planning: Planning | PassThrough | None = None
+        self._allowance = WorkAllowance()
+        self._assigned, self._has_warned = -math.inf, False
         self._updates = Updates()
 
-    def set_roadmap(self, roadmap: Roadmap, now: float) -> None:
-        """A new map costs a replan only if it is in a robot's way."""
-        self._roadmap, self._floor = roadmap, None
+    def set_roadmap(self, roadmap: Roadmap, now: float, timing: Timing | None = None) -> None:
+        """Released paths are cut back where they are no longer clear."""
+        timing = timing or self._timing
+        if not (self._travel and _is_same_graph(self._travel.graph, roadmap)):
+            self._travel = Travel(roadmap)
+        self.robots_changed()
+        if timing != self._timing or not (self.floor and self.floor.travel is self._travel):
+            self._planning = None
+        self._roadmap, self._timing = roadmap, timing
+        self._dispatcher.step_duration = timing.step_duration
         self._tolerance.fit_to(roadmap.cell_size)
         self._try_again()
-        affected = [fit_to_map(robot, roadmap, now) for robot in self.robots.values()]
-        if self._replan or any(affected):
-            self.work_changed()
+        for robot in self.robots.values():
+            fit_to_map(robot, roadmap, now)
+            robot.needs_tour = True
 
     def resume(
         self,
@@ -121,20 +134,15 @@ class FleetManager:
 
     def accept(self, request: PlanRequest, reply: PlanReply, now: float) -> None:
         """Every request needs a reply, if only that the call failed. A stale one is ignored."""
-        replan = self._replan
-        if replan is None or replan.request is not request:
+        planning = self._planning
+        plan = planning.full_plan if planning else None
+        if not (isinstance(planning, Planning) and plan and plan.awaits(request)):
             return
-        self._replan = None
-        if reply.found:
-            replan.adopt(reply)
-            self._plan_is_void, self._adopted, self._timeouts = False, now, 0
-            self._dispatcher.step_duration, self._has_served = reply.step_duration, False
-            return
-        self._updates.warnings.append(f"no plan ({reply.status}): {reply.message}")
-        self._timeouts += reply.status == "timeout"
-        if reply.status in ("invalid", "infeasible"):
-            for failure in reply.failures:
-                self._dispatcher.set_aside(replan.at_fault(failure), failure, now)
+        planning.accept(reply, list(self.robots.values()), now)
+        if not reply.found:
+            self._updates.warnings.append(f"no plan ({reply.status}): {reply.message}")
+        for failure in reply.failures if reply.status in ("invalid", "infeasible") else ():
+            self._dispatcher.set_aside(plan.at_fault(failure), failure, now)
 
     def update(self, now: float, planner_is_up: bool = True) -> Updates:
         """Call this about ten times a second."""
@@ -147,21 +155,17 @@ class FleetManager:
             self._watch(robot, now)
         # Until a robot has been heard from, it could be anywhere.
         waited = now - roster.first_heard > self._settings.stall_timeout
-        if self._roadmap and everyone and (waited or not roster.unheard):
-            floor = self.floor = self._survey(self._roadmap, everyone, now)
-            working = [robot for robot in everyone if not robot.is_obstacle]
-            if self._dispatcher.update(floor, everyone, now) or self.is_paused:
-                self.work_changed()
+        if self._roadmap and self._travel and everyone and (waited or not roster.unheard):
+            floor = self.floor = self._survey(self._roadmap, self._travel, everyone, now)
+            self._dispatcher.update(floor, everyone, now)
             if planner_is_up and not self.is_paused:
-                self._ask(floor, working, now)
-            if planner_is_up and not self._plan_is_void:
-                radius, steps = self._roadmap.robot_radius, self._settings.release_steps
-                self._traffic_control(everyone, radius, steps).release(working, now)
+                self._move(floor, everyone, self._roadmap.robot_radius, now)
+            elif self._planning:
+                self._planning.invalidate()
         return self.take_updates(now)
 
     def note_served(self, served: list[Served]) -> None:
         self._updates.served += served
-        self._has_served |= bool(served)
 
     def remove(self, robot: Robot, now: float) -> None:
         """Forget where a robot is. Its empty path keeps it from driving an old one later."""
@@ -173,14 +177,11 @@ class FleetManager:
         self._try_again()
         self.robots_changed()
 
-    def work_changed(self) -> None:
-        """The plan no longer holds."""
-        self._plan_is_void, self._replan = True, None
-
     def robots_changed(self) -> None:
         """Neither the plan nor what is known of the floor holds any more."""
         self._floor = None
-        self.work_changed()
+        if self._planning:
+            self._planning.invalidate()
 
     def _try_again(self) -> None:
         """Something has moved, so what was impossible may not be."""
@@ -190,11 +191,15 @@ class FleetManager:
 
     def _watch(self, robot: Robot, now: float) -> None:
         timeout = self._settings.stall_timeout
-        if robot.is_joining and not self._plan_is_void and now - self._adopted > timeout:
+        if (
+            robot.planned
+            and self._planning
+            and robot.is_joining
+            and now - self._planning.adopted > timeout
+        ):
             robot.stranded = "other robots keep it from reaching the roadmap"
         if must_stay(robot, self.floor) != robot.is_pinned:
             robot.is_pinned = not robot.is_pinned
-            robot.planned.clear()
             self._try_again()
             self.robots_changed()
         self._set_trouble(robot, find_trouble(robot, now, timeout, self._tolerance))
@@ -204,7 +209,6 @@ class FleetManager:
             if not trouble:
                 self._try_again()
             robot.trouble = trouble
-            robot.planned.clear()
             news = f"is an obstacle: {trouble}" if trouble else "is back at work"
             self._updates.warnings.append(f"{robot.name} {news}")
             self.robots_changed()
@@ -213,7 +217,7 @@ class FleetManager:
         robots = (robot for robot in self.robots.values() if robot.is_obstacle or robot.revoked)
         return {robot.name: obstacle_points(robot, radius) for robot in robots}
 
-    def _survey(self, roadmap: Roadmap, robots: list[Robot], now: float) -> Floor:
+    def _survey(self, roadmap: Roadmap, travel: Travel, robots: list[Robot], now: float) -> Floor:
         if self._floor and self._floor.obstacles == self._obstacles(roadmap.robot_radius):
             return self._floor
         if self._floor:
@@ -221,29 +225,36 @@ class FleetManager:
             self.robots_changed()
         self.roster.house_newcomers()
         while self._floor is None:  # one stranded robot may strand the next
-            floor = self._floor = Floor(roadmap, self._obstacles(roadmap.robot_radius))
+            floor = self._floor = Floor(roadmap, travel, self._obstacles(roadmap.robot_radius))
             for robot in robots:
+                for waypoint in robot.held:
+                    waypoint.vertex = None
                 if not robot.is_obstacle and (why := floor.why_unusable(robot.held[-1].at)):
                     robot.stranded = f"its position {why}"
                     self._set_trouble(robot, robot.stranded)
-        if self._dispatcher.review(floor, robots, now):
-            self.work_changed()
+        self._dispatcher.review(floor, robots, now)
         return floor
 
-    def _ask(self, floor: Floor, working: list[Robot], now: float) -> None:
-        if self._replan or not working or now - self._asked < self._settings.replan_period:
-            return
-        # Robots drift from a plan's timing, and its order of passing then makes them wait. A new
-        # plan needs work done since the last, so that replanning can never take the place of work.
-        self._plan_is_void |= self._has_served and now - self._adopted > _PLAN_LIFE
-        if self._plan_is_void or any(robot.needs_work for robot in working):
-            self._asked = now
-            self._plan_is_void |= self._dispatcher.assign(floor, working, now)
-        if self._plan_is_void:
-            limit = self._settings.plan_time * 2 ** min(self._timeouts, _MOST_DOUBLINGS)
-            self._replan = Replan(working, floor, self._dispatcher.step_duration, limit)
-            self._updates.request = self._replan.request
+    def _move(self, floor: Floor, everyone: list[Robot], radius: float, now: float) -> None:
+        """Hand out orders, plan, and release. The first two share a tick's allowance of work."""
+        if self._planning is None:
+            self._planning = (
+                PassThrough(floor, self._timing)
+                if self._pass_through
+                else Planning(floor, self._timing, self._settings)
+            )
+        planning, allowance = self._planning, self._allowance
+        working = [robot for robot in everyone if not robot.is_obstacle]
+        work = allowance.left(floor.travel, now)
+        if work > 0 and now - self._assigned >= _ASSIGNING_PERIOD:
+            self._dispatcher.assign(floor, working, now, work // 2)
+            if allowance.left(floor.travel, now) > work // 2:  # or there is more to do
+                self._assigned = now
+        if request := planning.update(floor, working, now, allowance.left(floor.travel, now)):
+            self._updates.request = request
             self.replans += 1
+        control = NoTrafficControl if self._pass_through else TrafficControl
+        control(everyone, radius, self._settings.release_steps).release(working, planning, now)
 
     def take_updates(self, now: float) -> Updates:
         updates, self._updates = self._updates, Updates()
@@ -253,3 +264,8 @@ class FleetManager:
             if may_send and (path := robot.path_to_send(now)):
                 updates.paths[robot.name] = path
         return updates
+
+
+def _is_same_graph(old: Graph, new: Graph) -> bool:
+    pairs = (old.coordinates, new.coordinates), (old.edges, new.edges), (old.one_way, new.one_way)
+    return all(np.array_equal(np.asarray(a), np.asarray(b)) for a, b in pairs)

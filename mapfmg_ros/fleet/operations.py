@@ -17,7 +17,6 @@ def cancel_order(manager: FleetManager, order_id: str, now: float) -> tuple[str,
     name, on_board = ticket.robot, ticket.on_board
     if name:
         manager.robots[name].give_up(ticket)
-        manager.work_changed()
     picks = ", ".join(pick.label or show(pick.at) for pick in on_board)
     message = f"{name} has on board: {picks}" if on_board else "nothing is on board"
     manager.book.move(ticket, OrderState.CANCELLED, now, f"cancelled; {message}", name)

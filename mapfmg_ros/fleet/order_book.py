@@ -36,6 +36,10 @@ class OrderBook:
         """The orders without a robot: by priority, and then the oldest first."""
         return (ticket for ticket in self._queue if not ticket.robot)
 
+    def lowest_waiting_priority(self) -> int | None:
+        queued = (t for t in reversed(self._queue) if t.state is OrderState.QUEUED)
+        return next((ticket.order.priority for ticket in queued), None)
+
     def add(self, order: Order, now: float) -> Ticket:
         """Its first status is the caller's to give, with `move`."""
         ticket = Ticket(order, now, self.next_number, any_station=order.station is None)
@@ -56,7 +60,7 @@ class OrderBook:
         if len(self._ended) > ENDED_REMEMBERED:
             forgotten, _ = self._ended.popitem(last=False)
             del self._known[forgotten]
-            self._note_change(forgotten)
+            self.note_change(forgotten)
 
     def refuse(self, order: Order, why: str, now: float) -> OrderStatus:
         picks = len(order.picks)
@@ -90,7 +94,7 @@ class OrderBook:
         )
         self.news.append(status)
         self._known[order.id] = status, self.fingerprint(order.id)
-        self._note_change(order.id)
+        self.note_change(order.id)
         if state.is_end:
             del self.open[order.id]
             self._leave_queue(ticket)
@@ -99,7 +103,7 @@ class OrderBook:
     def _leave_queue(self, ticket: Ticket) -> None:
         del self._queue[bisect_left(self._queue, _turn(ticket), key=_turn)]
 
-    def _note_change(self, order_id: str) -> None:
+    def note_change(self, order_id: str) -> None:
         if self.changed is not None:
             self.changed.pop(order_id, None)  # the latest change goes last
             self.changed[order_id] = None

@@ -23,7 +23,6 @@ class PlanRequest:
 class PlannedRoute:
     points: NDArray[np.float64]  # one a step
     precedence: Precedence
-    visits: Sequence[tuple[int, int]]  # goal and step, in order of service
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,6 @@ class PlanReply:
 
     status: str
     message: str = ""
-    step_duration: float = 1.0
     routes: Sequence[PlannedRoute] = ()
     failures: Sequence[Failure] = ()
 

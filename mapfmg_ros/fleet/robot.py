@@ -3,13 +3,14 @@
 import math
 from collections import deque
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from .arrival import StopHistory
 from .orders import Location, Point, Ticket
 from .path_delivery import PathDelivery, ReleasedPath
 from .progress import Progress
 from .revoked import RevokedSpace
+
+LATER = 2**31  # a step after the end of any full plan
 
 
 @dataclass(frozen=True)
@@ -33,16 +34,22 @@ class Errand:
     def location(self) -> Location:
         return self.ticket.order.locations[self.index]
 
+    @property
+    def is_station(self) -> bool:
+        return self.index == len(self.ticket.order.picks)
+
 
 @dataclass(slots=True)
 class Waypoint:
-    """`step` is when the current plan arrives here, and -1 on a stretch from an earlier plan."""
+    """`step` is when the current full plan arrives here; -1 before that plan, and LATER after it."""
 
     at: Point
     step: int = -1
     after: "tuple[Robot, int] | None" = None  # who must have reached which step first
     errands: list[Errand] = field(default_factory=list)
     is_proof: bool = False  # whether only a robot that has heard of all revoked space comes here
+    vertex: int | None = None  # None until it has been looked up
+    turn: int = 0  # the steps to turn towards it
 
 
 class Robot:
@@ -56,8 +63,11 @@ class Robot:
         self.held = [Waypoint(pose)]  # the last waypoint reached, then those released
         self.held_length = 0.0  # no less than the metres along `held`
         self.revoked = RevokedSpace()
-        self.planned: deque[Waypoint] = deque()
+        self.planned: deque[Waypoint] = deque()  # by a full plan
         self.tickets: list[Ticket] = []
+        self.tour: list[Errand] = []  # its open errands, in the sequence in which it serves them
+        self.needs_tour = True  # whether those have changed
+        self.destination: Point | None = None  # where it is bound, beyond its released path
         self.serving_since: float | None = None
         self.has_driven = False  # since its last stop was measured
         self.trouble = ""  # the fault that makes it an obstacle, if there is one
@@ -102,22 +112,28 @@ class Robot:
         return len(self.held) == 1 and bool(self.planned) and self.planned[0].step == 0
 
     @property
-    def needs_work(self) -> bool:
-        """Whether its released path holds the last of what it has to do."""
-        left = sum(len(ticket.left) for ticket in self.tickets)
-        return self.duty.takes_orders and left <= 1 and not self.open_errands()
+    def load(self) -> int:
+        """The orders that its tour is for."""
+        return sum(errand.is_station for errand in self.tour)
 
-    def release(self, now: float) -> None:
+    @property
+    def dwell_left(self) -> float:
+        """Seconds that it has yet to stand at the end of its released path."""
+        if not (errands := self.held[-1].errands):
+            return 0.0
+        return max(sum(errand.location.dwell for errand in errands) - self.stood, 0.0)
+
+    def release(self, waypoint: Waypoint, now: float) -> None:
         if len(self.held) == 1:
             self.progress.set_off(now)
-        waypoint = self.planned.popleft()
         # It may seem to reach its first vertex without moving.
         self.has_driven = waypoint.is_proof = waypoint.step != 0
         self.extend(waypoint)
 
     def extend(self, waypoint: Waypoint) -> None:
         self.held.append(waypoint)
-        self.held_length = sum(math.dist(a.at, b.at) for a, b in pairwise(self.held))
+        path = self.path
+        self.held_length = sum(map(math.dist, path, path[1:]))
         self.delivery.has_news = True
 
     def cut_back(self, waypoints: int) -> None:
@@ -140,6 +156,7 @@ class Robot:
     def _revoke(self, stretch: list[Point]) -> None:
         self.revoked.add(stretch)
         self.delivery.revoke()
+        self.needs_tour = True
         for waypoint in self.held:
             waypoint.is_proof = False
 
@@ -161,13 +178,10 @@ class Robot:
         ticket.awaiting = None
         if self.is_serving(ticket):
             self.serving_since = None
-        for waypoint in (*self.held, *self.planned):
+        self.tour = [errand for errand in self.tour if errand.ticket is not ticket]
+        self.needs_tour = True
+        for waypoint in self.held:
             waypoint.errands = [each for each in waypoint.errands if each.ticket is not ticket]
-
-    def busy_for(self, step_duration: float) -> float:
-        """Seconds until it is free to leave the end of its released path."""
-        dwell = sum(errand.location.dwell for each in self.held for errand in each.errands)
-        return (len(self.held) - 1) * step_duration + max(dwell - self.stood, 0.0)
 
     def open_errands(self) -> list[Errand]:
         """What its orders still need beyond its released path, and can have now."""

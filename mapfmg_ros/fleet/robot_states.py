@@ -68,7 +68,7 @@ def _activity(manager: FleetManager, robot: Robot) -> tuple[Activity, str]:
         return Activity.RETIRED if duty.is_retired else Activity.HELD, ""
     if len(robot.held) > 1:
         return Activity.DRIVING, _prospect(duty)
-    if not (robot.tickets or robot.planned) and duty.takes_orders:
+    if not (robot.tickets or robot.destination) and duty.takes_orders:
         return Activity.IDLE, ""
     if manager.is_paused:
         return Activity.WAITING, "the fleet is paused"
@@ -84,7 +84,7 @@ def _prospect(duty: Duty) -> str:
 def _why_not_there(manager: FleetManager, robot: Robot) -> Hindrance | None:
     """What keeps a robot that has nothing left to drive from where it is to be held or retire."""
     floor, place = manager.floor, robot.final_place
-    if floor is None or place is None or robot.tickets or robot.planned:
+    if floor is None or place is None or robot.tickets or robot.destination:
         return None
     if why := floor.why_no_round_trip(robot, place):
         return Hindrance(f"its place {why}")
@@ -93,7 +93,7 @@ def _why_not_there(manager: FleetManager, robot: Robot) -> Hindrance | None:
 
 
 def _in_the_way(robot: Robot) -> str:
-    if robot.planned:
+    if robot.destination:
         return robot.waits_for
     hindrance = robot.tickets[0].hindrance if robot.tickets else None
     return hindrance.robots[0] if hindrance and hindrance.robots else ""

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 
-from .assignment import choose_homes
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
 from .orders import Point
 from .robot import Duty, Robot
 
@@ -59,6 +61,14 @@ class Roster:
         robots = self.robots.values()
         if newcomers := [robot for robot in robots if not robot.is_housed]:
             taken = {robot.home for robot in robots if robot.is_housed}
-            choose_homes(newcomers, [spot for spot in self._parking if spot not in taken])
+            _choose_homes(newcomers, [spot for spot in self._parking if spot not in taken])
             for robot in newcomers:
                 robot.is_housed = True
+
+
+def _choose_homes(robots: Sequence[Robot], parking: Sequence[Point]) -> None:
+    """A parking spot each, as near as can be. Robots left over keep the place where they began."""
+    if parking:
+        costs = cdist([robot.home for robot in robots], parking, "sqeuclidean")
+        for row, column in zip(*linear_sum_assignment(costs), strict=True):
+            robots[int(row)].home = parking[int(column)]

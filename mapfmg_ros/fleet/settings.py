@@ -10,5 +10,14 @@ class FleetSettings:
     stall_timeout: float = 10.0  # without a pose, or without moving along a released path
     order_patience: float = 60.0  # how long an order may stay impossible before it fails
     reassign_timeout: float = 300.0  # how long an order with picks on board waits for its robot
-    replan_period: float = 1.0  # the least time between two requests
+    replan_period: float = 1.0  # the least time between two requests to the planner
     plan_time: float = 0.3  # the planner's time limit, doubled after each timeout
+    capacity: int = 1  # the most orders that a robot carries in one tour
+
+
+@dataclass(frozen=True)
+class Timing:
+    """How long plans take robots to need for a step, and for a quarter turn."""
+
+    step_duration: float = 1.0
+    turn_duration: float = 0.0

@@ -67,21 +67,21 @@ def obstacle_points(robot: Robot, radius: float) -> list[Point]:
     ]
 
 
-def fit_to_map(robot: Robot, roadmap: Roadmap, now: float) -> bool:
-    """Cut a path back before a new obstacle, or restore one. True if its plan no longer holds."""
-    ahead = [robot.pose, *robot.path[1:], *(waypoint.at for waypoint in robot.planned)]
+def fit_to_map(robot: Robot, roadmap: Roadmap, now: float) -> None:
+    """Cut a path back before a new obstacle, or restore one."""
+    ahead = [robot.pose, *robot.path[1:]]
     if len(robot.held) == 1 or not roadmap.is_clear(ahead[:1] * 2):
         ahead[0] = robot.held[0].at  # a pose may err into a wall that the path keeps clear of
     if len(ahead) == 1 or roadmap.is_clear(ahead):
-        return _restore(robot, roadmap, now)
-    clear = [roadmap.is_clear(leg) for leg in pairwise(ahead[: len(robot.held)])]
-    if clear and not clear[0]:
+        _restore(robot, roadmap, now)
+        return
+    clear = [roadmap.is_clear(leg) for leg in pairwise(ahead)]
+    if not clear[0]:
         robot.stop_here([robot.pose, *robot.path[1:]], now)
     robot.cut_back([*clear, False].index(False) + 1)
-    return True
 
 
-def _restore(robot: Robot, roadmap: Roadmap, now: float) -> bool:
+def _restore(robot: Robot, roadmap: Roadmap, now: float) -> None:
     """Give back a stretch that is open again and still the robot's. It may be its only way out."""
     for stretch in robot.revoked.stretches:
         end = robot.held[-1]
@@ -91,10 +91,8 @@ def _restore(robot: Robot, roadmap: Roadmap, now: float) -> bool:
             and roadmap.is_clear(stretch)
         ):
             robot.revoked.stretches.remove(stretch)
-            robot.planned.clear()
             if len(robot.held) == 1:
                 robot.progress.set_off(now)
             for point in stretch[1:]:
                 robot.extend(Waypoint(point))
-            return True
-    return False
+            return

@@ -7,66 +7,109 @@ that were taken back from a robot that may not have heard.
 """
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Protocol
 
 from .geometry import between_segments, to_segment
+from .orders import Point
 from .robot import Robot, Waypoint
 
 _ROUNDING = 1e-4  # metres
+_BUCKET = 16  # radii
+
+
+class Plan(Protocol):
+    def next_waypoint(self, robot: Robot) -> Waypoint | None: ...
+
+    def release(self, robot: Robot, waypoint: Waypoint, now: float) -> None: ...
 
 
 class TrafficControl:
     def __init__(self, robots: Sequence[Robot], radius: float, most_steps: int) -> None:
-        self._robots, self._radius, self._most_steps = robots, radius, most_steps
-        self._revoked = [(robot, leg) for robot in robots for leg in robot.revoked.legs()]
+        self._radius, self._most_steps = radius, most_steps
+        self._revoked = [
+            (r, leg) for r in robots if r.revoked.stretches for leg in r.revoked.legs()
+        ]
+        self._longest = max(robot.held_length for robot in robots)
+        self._size = size = _BUCKET * radius
+        self._buckets: dict[tuple[float, float], list[Robot]] = defaultdict(list)
+        for robot in robots:
+            x, y = robot.held[0].at
+            self._buckets[x // size, y // size].append(robot)
 
-    def release(self, robots: Sequence[Robot], now: float) -> None:
+    def release(self, robots: Sequence[Robot], plan: Plan, now: float) -> None:
         # A robot that is off the roadmap goes onto it before anyone can come between.
         joining = [robot for robot in robots if robot.planned and robot.planned[0].step == 0]
-        for robot in joining or robots:
-            robot.waits_for = ""
-            while robot.planned and self._may_go(robot, robot.planned[0]):
-                robot.release(now)
-                if joining:
-                    break
+        for robot in joining:
+            self._release_one(robot, plan, now)
+        for robot in robots:
+            if not (joining and robot.planned):
+                while self._release_one(robot, plan, now):
+                    pass
 
-    def _may_go(self, robot: Robot, target: Waypoint) -> bool:
+    def _release_one(self, robot: Robot, plan: Plan, now: float) -> bool:
         held = robot.held
         if len(held) > self._most_steps or held[-1].errands:
             return False  # a place is served only by a robot that stands there
-        if len(held) > 1 and robot.revoked:
+        if len(held) > 1 and robot.revoked.stretches:
             return False  # let it first show that it stops where its path was cut
-        if len(held) > 1 and (
-            held[-1].step == 0 or target.step == 0 or any(w.at == target.at for w in held)
-        ):
-            return False  # on a path that doubles back, a pose would not tell how far it has come
-        return self.is_clear(robot, target)
-
-    def is_clear(self, robot: Robot, target: Waypoint) -> bool:
-        if target.after and target.after[0].held[0].step < target.after[1]:
-            robot.waits_for = target.after[0].name
+        if (target := plan.next_waypoint(robot)) is None:
             return False
+        if len(held) > 1 and (held[-1].step == 0 or target.step == 0 or target.at in robot.path):
+            return False  # on a path that doubles back, a pose would not tell how far it has come
+        if other := self.in_the_way(robot, target):
+            robot.waits_for = other.name
+            return False
+        robot.waits_for = ""
+        plan.release(robot, target, now)
+        self._longest = max(self._longest, robot.held_length)
+        return True
+
+    def in_the_way(self, robot: Robot, target: Waypoint) -> Robot | None:
+        if target.after and target.after[0].held[0].step < target.after[1]:
+            return target.after[0]
         start, end = robot.held[-1].at, target.at
         reach = 2 * self._radius + math.dist(start, end)
         legs = [(other, leg) for other, leg in self._revoked if other is not robot]
-        for other in self._robots:
-            near = math.dist(other.held[0].at, start) <= reach + other.held_length
-            if near and other is not robot:
-                legs += ((other, leg) for leg in pairwise([*other.path, other.held[-1].at]))
+        for other in self._around(start, reach + self._longest):
+            if (
+                math.dist(other.held[0].at, start) <= reach + other.held_length
+                and other is not robot
+            ):
+                path = other.path
+                if end in path and math.dist(start, end) > _ROUNDING:
+                    return other  # the usual case, and quick
+                legs += ((other, leg) for leg in pairwise(path if len(path) > 1 else path * 2))
+        width = 2 * self._radius
+        left, right = min(start[0], end[0]) - width, max(start[0], end[0]) + width
+        bottom, top = min(start[1], end[1]) - width, max(start[1], end[1]) + width
         for other, (a, b) in legs:
-            if math.dist(a, start) > reach + math.dist(a, b):
+            if (
+                a[0] < left > b[0]
+                or a[0] > right < b[0]
+                or a[1] < bottom > b[1]
+                or a[1] > top < b[1]
+            ):
                 continue
             # Robots that stand too close already may still move apart.
-            room = min(2 * self._radius, to_segment(start, a, b))
-            if between_segments(start, end, a, b) < room - _ROUNDING:
-                robot.waits_for = other.name
-                return False
-        return True
+            gap = between_segments(start, end, a, b) + _ROUNDING
+            if gap < width and gap < to_segment(start, a, b):
+                return other
+        return None
+
+    def _around(self, point: Point, distance: float) -> Iterator[Robot]:
+        """At least the robots whose released paths begin within this distance."""
+        (x, y), size = point, self._size
+        rows = range(int((y - distance) // size), int((y + distance) // size) + 1)
+        for column in range(int((x - distance) // size), int((x + distance) // size) + 1):
+            for row in rows:
+                yield from self._buckets.get((column, row), ())
 
 
 class NoTrafficControl(TrafficControl):
-    """Robots pass through each other. The yardstick for what keeping them apart costs."""
+    """Robots pass through each other."""
 
-    def is_clear(self, robot: Robot, target: Waypoint) -> bool:
-        return True
+    def in_the_way(self, robot: Robot, target: Waypoint) -> Robot | None:
+        return None

@@ -48,6 +48,11 @@ void bind_tours(py::module_& m) {
           "size"_a, "arcs"_a, "directed"_a, "turns"_a = Ints(0), "half_turn"_a = 0);
   Class<Field>(m, "Field")
       .def(py::init<const StateGraph&, int, int>(), NoGil())
+      .def_property_readonly("steps",
+                             [](const py::object& self) {
+                               const auto& steps = self.cast<const Field&>().steps;
+                               return py::array_t<uint16_t>(steps.size(), steps.data(), self);
+                             })
       .def("steps_from", [](const Field& field, int vertex) { return field.steps.at(vertex); });
   Class<Motion>(m, "Motion").def(py::init<StateGraphPtr, int, std::vector<int>>());
   Class<Tour>(m, "Tour")
@@ -210,6 +215,8 @@ void bind_stepper(py::module_& m) {
 
 }  // namespace
 
+void bind_window(py::module_& m);
+
 PYBIND11_MODULE(_kernels, m) {
   m.attr("FOREVER") = kForever;
   m.attr("UNREACHABLE") = kUnreachable;
@@ -218,4 +225,5 @@ PYBIND11_MODULE(_kernels, m) {
   bind_traffic(m);
   bind_searches(m);
   bind_stepper(m);
+  bind_window(m);
 }

@@ -1,4 +1,6 @@
 // A short order for goals too many for a table: nearest first, then 2-opt and Or-opt with kicks.
+#include "ordering.hpp"
+
 #include <numeric>
 #include <random>
 
@@ -7,19 +9,17 @@
 namespace mapfmg {
 namespace {
 
-constexpr int kNoWay =
-    1 << 24;  // more than any order that can be driven, and 65 of them fit an int
-
 // `order` begins and ends with a fixed place.
 template <class Steps>
-int descend(std::vector<int>& order, Steps steps, bool directed) {
+int64_t descend(std::vector<int>& order, Steps steps, bool directed) {
   const int n = order.size();
   auto at = order.begin();
   for (bool improved = true; improved;) {
     improved = false;
     for (int i = 1; i < n - 1; ++i) {
       // `against` is what the stretch from i to j takes more when it is driven backwards.
-      for (int j = i + 1, against = 0; j < n - 1; ++j) {
+      int64_t against = 0;
+      for (int j = i + 1; j < n - 1; ++j) {
         if (directed) against += steps(at[j], at[j - 1]) - steps(at[j - 1], at[j]);
         if (steps(at[i - 1], at[j]) + steps(at[i], at[j + 1]) + against <
             steps(at[i - 1], at[i]) + steps(at[j], at[j + 1]))
@@ -40,21 +40,44 @@ int descend(std::vector<int>& order, Steps steps, bool directed) {
       }
     }
   }
-  int length = 0;
+  int64_t length = 0;
   for (int i = 1; i < n; ++i) length += steps(at[i - 1], at[i]);
   return length;
 }
 
 }  // namespace
 
+std::vector<int> short_order(const std::vector<int>& table, int n, bool directed, int kicks) {
+  std::vector<int> order(n + 2);
+  std::minstd_rand random;
+  auto steps = [&](int a, int b) { return table[a * (n + 2) + b]; };
+  std::iota(order.begin(), order.end(), 0);
+  for (auto next = order.begin() + 1; next < order.end() - 1; ++next)
+    std::iter_swap(next, std::min_element(next, order.end() - 1, [&](int a, int b) {
+                     return steps(next[-1], a) < steps(next[-1], b);
+                   }));
+  // A goal that cannot be come back to goes first. No later change makes the order longer.
+  std::stable_sort(order.begin() + 1, order.end() - 1,
+                   [&](int a, int b) { return steps(b, a) == kNoWay; });
+  int64_t best = descend(order, steps, directed);
+  for (int kick = 0; kick < kicks; ++kick) {
+    auto trial = order;
+    size_t cuts[] = {1 + random() % (n + 1), 1 + random() % (n + 1), 1 + random() % (n + 1)};
+    std::sort(cuts, cuts + 3);
+    std::rotate(&trial[cuts[0]], &trial[cuts[1]], &trial[cuts[2]]);
+    if (const int64_t length = descend(trial, steps, directed); length <= best)
+      best = length, order = trial;
+  }
+  return {order.begin() + 1, order.end() - 1};
+}
+
 std::vector<int> Tour::short_order(int kicks) const {
   std::vector<int> whole;
-  std::minstd_rand random;
   const bool directed = graph().directed() || by_pose_;
   for (const Stage& stage : stages_) {
     const int n = stage.size,
               from = whole.empty() ? motion_.start().vertex : stops_[whole.back()].field->vertex;
-    std::vector<int> table((n + 2) * (n + 2)), order(n + 2);  // 0 is the way in, n + 1 the way out
+    std::vector<int> table((n + 2) * (n + 2));  // 0 is the way in, n + 1 the way out
     for (int i = 1; i <= n; ++i) {
       const Stop& stop = stops_[stage.first + i - 1];
       auto steps_from = [&](int vertex) {
@@ -67,24 +90,8 @@ std::vector<int> Tour::short_order(int kicks) const {
       for (int j = 1; j <= n; ++j)
         table[j * (n + 2) + i] = steps_from(stops_[stage.first + j - 1].field->vertex);
     }
-    auto steps = [&](int a, int b) { return table[a * (n + 2) + b]; };
-    std::iota(order.begin(), order.end(), 0);
-    for (auto next = order.begin() + 1; next < order.end() - 1; ++next)
-      std::iter_swap(next, std::min_element(next, order.end() - 1, [&](int a, int b) {
-                       return steps(next[-1], a) < steps(next[-1], b);
-                     }));
-    // A goal that cannot be come back to goes first. No later change makes the order longer.
-    std::stable_sort(order.begin() + 1, order.end() - 1,
-                     [&](int a, int b) { return steps(b, a) == kNoWay; });
-    for (int kick = 0, best = descend(order, steps, directed); kick < kicks; ++kick) {
-      auto trial = order;
-      size_t cuts[] = {1 + random() % (n + 1), 1 + random() % (n + 1), 1 + random() % (n + 1)};
-      std::sort(cuts, cuts + 3);
-      std::rotate(&trial[cuts[0]], &trial[cuts[1]], &trial[cuts[2]]);
-      if (const int length = descend(trial, steps, directed); length <= best)
-        best = length, order = trial;
-    }
-    for (int i = 1; i <= n; ++i) whole.push_back(stage.first + order[i] - 1);
+    for (int stop : mapfmg::short_order(table, n, directed, kicks))
+      whole.push_back(stage.first + stop - 1);
   }
   return whole;
 }

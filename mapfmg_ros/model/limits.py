@@ -2,7 +2,8 @@
 
 MAX_ROBOTS = 10_000
 MAX_GOALS = 64  # a robot; the kernels hold the goals served in one 64-bit word
-MAX_PICKS = 60  # an order; a task also holds its station and the end of the order before
+MAX_PICKS = 60  # an order
+MAX_CAPACITY = 32  # orders in one tour
 MAX_STAGE = 2**31 - 1
 MAX_DWELL_STEPS = 10_000  # a robot, over all of its goals
 MAX_TURN_STEPS = 100  # a quarter turn

@@ -3,16 +3,15 @@
 So a simulated run depends on its seed alone, and not on the machine.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 
 from ..fleet.plan_requests import PlannedRoute, PlanReply, PlanRequest
 from ..fleet.precedence import precedences
+from ..fleet.settings import Timing
 from ..maps.roadmap import Roadmap
 from ..model.graph import as_points
-from ..model.plan import Plan
 from ..model.problem import Problem
-from ..model.task import Task
 from ..solvers.anytime import first_then_better
 from ..solvers.budget import Budget
 from ..solvers.search import Search, SolverOptions
@@ -21,40 +20,44 @@ from ..solvers.solve import solve_with
 _IMPROVING_MOVES = 20
 _PATIENCE = 100  # times the request's time limit, for a first plan
 _MEMORY_LIMIT = 2000.0
+# Seconds for the pieces of a plan's work, rounded up from what they take on one core.
+_A_VERTEX = 1e-6  # of the map, and again of each goal's distances
+_A_SLICE = 1e-3  # of the search
+_A_ROBOT = 1e-5  # in each slice
 
 
 def plan_locally(
-    roadmap: Roadmap,
-    request: PlanRequest,
-    step_duration: float,
-    seed: int,
-    alone: bool = False,
-    turn_duration: float = 0.0,
-) -> PlanReply:
-    """With `alone`, each robot is planned as if there were no others."""
+    roadmap: Roadmap, request: PlanRequest, timing: Timing, seed: int
+) -> tuple[PlanReply, float]:
+    """The reply, and the seconds that its work is charged. The planner node uses all of its time."""
+    problem = Problem(
+        roadmap,
+        request.tasks,
+        step_duration=timing.step_duration,
+        turn_duration=timing.turn_duration,
+        blocked=request.blocked,
+    )
+    slices = 0
 
-    def solve(tasks: Sequence[Task]) -> Plan:
-        problem = Problem(
-            roadmap,
-            tasks,
-            step_duration=step_duration,
-            turn_duration=turn_duration,
-            blocked=request.blocked,
-        )
-        budget = Budget(_PATIENCE * request.time_limit, _MEMORY_LIMIT, None)
-        return solve_with(_solver, problem, budget, SolverOptions(seed))
+    def counted(search: Search) -> Iterator[None]:
+        nonlocal slices
+        for _ in _solver(search):
+            slices += 1
+            yield
 
-    plans = [solve([task]) for task in request.tasks] if alone else [solve(request.tasks)]
-    routes = []
-    for plan in plans:
-        if not plan.found:
-            return PlanReply(plan.status.value, plan.message, failures=plan.failures)
-        orders = precedences([roadmap.vertices(robot.path) for robot in plan.robots])
-        routes += [
-            PlannedRoute(as_points(robot.path), order, [(v.goal, v.step) for v in robot.visits])
-            for robot, order in zip(plan.robots, orders, strict=True)
-        ]
-    return PlanReply("feasible", "", step_duration, routes)
+    budget = Budget(_PATIENCE * request.time_limit, _MEMORY_LIMIT, None)
+    plan = solve_with(counted, problem, budget, SolverOptions(seed))
+    goals, robots = sum(len(task.goals) for task in request.tasks), len(request.tasks)
+    work = (1 + goals) * roadmap.size * _A_VERTEX + (1 + slices) * (_A_SLICE + robots * _A_ROBOT)
+    seconds = max(work, request.time_limit)
+    if not plan.found:
+        return PlanReply(plan.status.value, plan.message, failures=plan.failures), seconds
+    orders = precedences([roadmap.vertices(robot.path) for robot in plan.robots])
+    routes = [
+        PlannedRoute(as_points(robot.path), order)
+        for robot, order in zip(plan.robots, orders, strict=True)
+    ]
+    return PlanReply("feasible", routes=routes), seconds
 
 
 def _solver(search: Search) -> Iterator[None]:

@@ -1,15 +1,13 @@
 """The manager, the planner and simulated robots in one process, without ROS."""
 
 from collections.abc import Iterable
-from functools import lru_cache, partial
 
 from ..fleet.manager import FleetManager
 from ..fleet.orders import Order, Point
 from ..fleet.plan_requests import PlanReply, PlanRequest
-from ..fleet.settings import FleetSettings
+from ..fleet.settings import FleetSettings, Timing
 from ..fleet.site import Site, robot_names
 from ..fleet.updates import Updates
-from ..maps.clearance import path_clears_mask
 from ..maps.obstacles import blocked_pixels
 from ..maps.occupancy import OccupancyMap
 from ..maps.roadmap import Roadmap, build_roadmap
@@ -21,8 +19,9 @@ from .robots import DiscFleet
 
 TICK = 0.2  # seconds
 _STUCK_SECONDS = 600.0
-_LEGS_REMEMBERED = 50_000
-_BACKLOG = 2  # open orders a robot; the rest are handed in as these finish
+_BACKLOG = (
+    2  # open orders for each that the fleet can carry; the rest are handed in as these finish
+)
 
 
 class Simulation:
@@ -52,8 +51,8 @@ class Simulation:
         self.links = {name: Link[tuple[Point, float]](options, name) for name in self.names}
         self.planner_is_up = True
         self._orders, self._all_submitted = iter(orders), False
-        self._pass_through = pass_through
         self._turn_duration = options.turn_duration if turn_duration is None else turn_duration
+        self._seed = options.seed
         self._ticks, self._last_news = 0, 0.0
         self._under_way: tuple[float, PlanRequest, PlanReply] | None = None
         self._use(site.roadmap)
@@ -79,9 +78,9 @@ class Simulation:
     def _use(self, roadmap: Roadmap) -> None:
         self._roadmap = roadmap
         walls = blocked_pixels(roadmap.grid, self.site.options, self.site.keepout)
-        is_clear = partial(path_clears_mask, roadmap.grid, walls, self.fleet.options.body_radius)
-        self.fleet.is_clear = lru_cache(_LEGS_REMEMBERED)(is_clear)
-        self.manager.set_roadmap(roadmap, self.now)
+        self.fleet.set_walls(roadmap.grid, walls)
+        self._timing = Timing(roadmap.cell_size / self.fleet.options.speed, self._turn_duration)
+        self.manager.set_roadmap(roadmap, self.now, self._timing)
 
     def tick(self) -> Updates:
         self._ticks += 1
@@ -104,21 +103,15 @@ class Simulation:
             for points in link.accept_paths(now):
                 self.discs[name].follow(points)
         if request := updates.request:
-            # The answer takes as long as the planner node's would.
-            self._under_way = now + request.time_limit, request, self._plan(request)
+            reply, seconds = plan_locally(self._roadmap, request, self._timing, self._seed)
+            self._under_way = now + seconds, request, reply
         if updates.statuses:
             self._last_news = now
         return updates
 
     def _submit_orders(self) -> None:
-        while not self._all_submitted and len(self.manager.book.open) < _BACKLOG * len(self.names):
+        backlog = _BACKLOG * self.settings.capacity * len(self.names)
+        while not self._all_submitted and len(self.manager.book.open) < backlog:
             if order := next(self._orders, None):
                 self.manager.submit(order, self.now)
             self._all_submitted = order is None
-
-    def _plan(self, request: PlanRequest) -> PlanReply:
-        options = self.fleet.options
-        step = self._roadmap.cell_size / options.speed
-        return plan_locally(
-            self._roadmap, request, step, options.seed, self._pass_through, self._turn_duration
-        )

@@ -3,7 +3,7 @@
 import hashlib
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._kernels import Motion, StateGraph
 from ..model.graph import Graph
@@ -21,6 +21,11 @@ class Moves:
         arcs = _arcs(graph)
         self.state_graph = StateGraph(graph.size, arcs, graph.is_directed)
         self.digest, self.poses = _digest(graph.size, arcs), graph.size
+        self._most_exits = int(np.bincount(arcs[:, 0]).max(initial=0))
+
+    def first_turns(self, starts: ArrayLike, headings: ArrayLike) -> NDArray[np.int64]:
+        """For each robot, a row of the steps to turn to each exit of its start."""
+        return np.zeros((np.size(starts), self._most_exits), dtype=np.int64)
 
     def of(self, job: Job) -> Motion:
         return Motion(self.state_graph, job.start, [])
@@ -33,6 +38,7 @@ class TurningMoves(Moves):
         self._quarter_turn = quarter_turn
         self._headings = graph.headings(arcs[:, 0], arcs[:, 1])
         self._offsets = np.searchsorted(arcs[:, 0], np.arange(graph.size + 1))
+        self._most_exits = int(np.diff(self._offsets).max(initial=0))
         turns = self._turns_after(arcs[:, 1])
         half_turn = int(turn_steps(np.pi, quarter_turn))
         self.state_graph = StateGraph(graph.size, arcs, graph.is_directed, turns, half_turn)
@@ -45,6 +51,11 @@ class TurningMoves(Moves):
         turns = turn_steps(exits - job.heading, self._quarter_turn)
         return Motion(self.state_graph, job.start, turns.tolist())
 
+    def first_turns(self, starts: ArrayLike, headings: ArrayLike) -> NDArray[np.int64]:
+        arcs = self._offsets[np.asarray(starts)][:, None] + np.arange(self._most_exits)
+        angles = self._headings.take(arcs, mode="clip") if self._most_exits else arcs
+        return turn_steps(angles - np.asarray(headings)[:, None], self._quarter_turn)
+
     def count_exits(self, vertex: int) -> int:
         return int(self._offsets[vertex + 1] - self._offsets[vertex])
 
@@ -55,6 +66,10 @@ class TurningMoves(Moves):
         exits = np.arange(counts.sum()) + np.repeat(shifts, counts)
         angles = self._headings[exits] - np.repeat(self._headings, counts)
         return turn_steps(angles, self._quarter_turn).astype(np.int32)
+
+
+def moves_on(graph: Graph, quarter_turn: float) -> Moves:
+    return TurningMoves(graph, quarter_turn) if quarter_turn else Moves(graph)
 
 
 def _arcs(graph: Graph) -> NDArray[np.int32]:

@@ -54,15 +54,13 @@ def test_robots_keep_to_a_one_way_loop_and_wait_for_one_that_breaks_down_on_it()
     run.check_no_pick_twice()
 
 
-def test_a_request_gives_the_heading_at_the_end_of_each_path():
-    run = Run(1, 2)
-    run.discs["robot_1"].yaw = 1.0
-    assert run.tick().request.tasks[0].heading == 1.0
-    robot = run.manager.robots["robot_1"]
-    while not ((request := run.tick().request) and len(robot.path) > 1):
-        assert not run.finished
-    (x0, y0), (x1, y1) = robot.path[-2:]
-    assert request.tasks[0].heading == pytest.approx(math.atan2(y1 - y0, x1 - x0))
+@pytest.mark.parametrize("yaw", [0, math.pi / 2])
+def test_a_robot_sets_off_the_way_that_it_faces(yaw):
+    site = Site(HALL, 0.25, [], [], [(3.025, 3.025)])
+    run = Run(1, [Order("a", (), Location((8.0, 8.0)))], site)
+    run.discs["robot_1"].yaw = yaw
+    (x0, y0), (x1, y1) = run.go(2).manager.robots["robot_1"].path[-2:]
+    assert math.atan2(y1 - y0, x1 - x0) == pytest.approx(yaw)
 
 
 def test_a_pick_that_is_cut_off_is_refused_with_its_gap(tmp_path):

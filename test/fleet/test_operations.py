@@ -52,7 +52,7 @@ def test_an_order_without_a_station_takes_the_nearest_that_is_open():
 
 
 def test_cancelling_says_what_is_on_board_and_frees_the_robot():
-    run = Run(1, [order("a", 0, -1), order("b", 5)], SITE)
+    run = Run(1, [order("a", 0, -1, priority=1), order("b", 5)], SITE)
     first = run.go_until(lambda: run.served).served[0].location
     assert operations.cancel_order(run.manager, "a", run.now) == ("robot_1", [first])
     assert [each.order for each in run.go().served] == ["a", "b", "b"]

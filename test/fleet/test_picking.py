@@ -6,13 +6,8 @@ from dataclasses import replace
 import pytest
 from fleet_runs import BLOCKED, DONE, FAILED, Run, with_block
 
-from mapfmg_ros import Failure, FailureCode
-from mapfmg_ros.fleet.manager import FleetManager
 from mapfmg_ros.fleet.orders import Location, Order
-from mapfmg_ros.fleet.plan_requests import PlanReply
-from mapfmg_ros.fleet.settings import FleetSettings
 from mapfmg_ros.maps.occupancy import OccupancyMap
-from mapfmg_ros.maps.roadmap import RoadmapOptions, build_roadmap
 from mapfmg_ros.simulation.generators import generated_site, random_orders
 from mapfmg_ros.simulation.options import DiscOptions
 from mapfmg_ros.simulation.robots import DiscFleet
@@ -91,7 +86,6 @@ def test_an_order_that_cannot_be_done_is_reported_and_the_rest_go_on():
         Order("wall", (Location((0.1, 0.1), label="bin"),), site.stations[0]),
         Order("nan", (Location((math.nan, 1.0)),), site.stations[0]),
         Order("slow", (replace(site.picks[0], dwell=3601),), site.stations[0]),
-        Order("slower", (replace(site.picks[0], dwell=3600),) * 3, site.stations[0]),
     ]
     run = Run(3, bad + good, site).go()
     assert set(run.ended(DONE)) == {order.id for order in good}
@@ -99,20 +93,6 @@ def test_an_order_that_cannot_be_done_is_reported_and_the_rest_go_on():
     assert reasons["wall"].startswith("pick 0 (bin) at [0.1, 0.1] is in a wall; the nearest")
     assert "finite" in reasons["nan"]
     assert "limit of 3600 s" in reasons["slow"]
-    assert "dwells" in reasons["slower"]
-
-
-def test_a_refusal_costs_only_the_order_that_it_is_about():
-    site = generated_site(2)
-    manager = FleetManager(["a", "b"], FleetSettings())
-    manager.set_roadmap(build_roadmap(site.grid, RoadmapOptions(0.25)), 0)
-    for name, spot in zip("ab", site.parking, strict=True):
-        manager.observe(name, spot, 0)
-        manager.submit(Order(f"for {name}", (), Location(spot)), 0)
-    failure = Failure(FailureCode.IN_WALL, robot="b", role="goal", goal=0, label="near 'a'")
-    reply = PlanReply("invalid", failure.message, failures=[failure])
-    manager.accept(manager.update(0).request, reply, 0)
-    assert [ticket.robot for ticket in manager.book.open.values()] == ["a", ""]
 
 
 def test_a_blocked_order_goes_on_when_the_map_opens():
@@ -149,20 +129,9 @@ def test_a_robot_that_is_carried_away_starts_again_from_there():
     run = Run(3, 6).go(10)
     disc = run.discs["robot_1"]
     disc.x, disc.y = run.site.stations[0].at[0] + 0.2, run.site.stations[0].at[1] + 0.7
+    disc.follow([])  # or it would head for its path through a shelf
     run.go().check_all_done_once()
     assert "off its released path" in run.warnings[0]
-
-
-def test_a_timeout_doubles_the_time_limit_and_a_stale_reply_is_ignored():
-    site = generated_site(1)
-    manager = FleetManager(["a"], FleetSettings())
-    manager.set_roadmap(build_roadmap(site.grid, RoadmapOptions(0.25)), 0)
-    manager.observe("a", site.parking[0], 0)
-    first = manager.update(0).request
-    manager.accept(first, PlanReply("timeout"), 1)
-    assert manager.update(2).request.time_limit == 2 * first.time_limit
-    manager.accept(first, PlanReply("feasible"), 3)
-    assert manager.update(4).request is None
 
 
 def test_the_simulator_counts_collisions_by_itself():

@@ -11,7 +11,7 @@ from fleet_runs import DONE, Run, with_block
 from scipy.spatial.distance import cdist
 
 from mapfmg_ros.fleet.manager import FleetManager
-from mapfmg_ros.fleet.settings import FleetSettings
+from mapfmg_ros.fleet.settings import FleetSettings, Timing
 from mapfmg_ros.maps.roadmap import build_roadmap
 from mapfmg_ros.simulation.generators import generated_site, random_orders
 from mapfmg_ros.simulation.local_planner import plan_locally
@@ -118,7 +118,7 @@ def test_no_two_robots_can_ever_reach_the_same_space(seed):
     }
     settings = FleetSettings(arrival_tolerance=0 if is_sloppy else 0.04, order_patience=1000)
     manager, roadmap = FleetManager(list(robots), settings, site.parking), site.roadmap
-    manager.set_roadmap(roadmap, 0)
+    manager.set_roadmap(roadmap, 0, Timing(0.7))
     for name, robot in robots.items():
         manager.observe(name, tuple(robot.at), 0)
     for order in random_orders(site, 6, seed):
@@ -139,7 +139,7 @@ def test_no_two_robots_can_ever_reach_the_same_space(seed):
         for name, path in updates.paths.items():
             robots[name].paths.send(path)
         if request := updates.request:
-            manager.accept(request, plan_locally(roadmap, request, 0.7, seed), now)
+            manager.accept(request, plan_locally(roadmap, request, Timing(0.7), seed)[0], now)
         for each in updates.served:
             served[each.order, each.location] += 1
         done += sum(status.state is DONE for status in updates.statuses)

@@ -140,10 +140,12 @@ def test_an_added_robot_stays_and_a_dropped_one_works_once_it_is_named_again(pat
 
 
 def test_a_path_is_not_sent_again_into_a_robot_that_was_put_on_it(path):
-    run = StoredRun(path, 2, [order("a", 0)], SITE).go(0.2)
-    name = run.manager.book.status("a").robot
+    run = StoredRun(path, 2, [order("a", 0)], SITE)
+    for link in run.links.values():
+        link.paths.loss = 1
+    name = run.go(0.2).manager.book.status("a").robot
     (other,) = set(run.names) - {name}
-    run.links[name].paths.loss = 1
+    run.links[other].paths.loss = 0
     ahead = run.go_until(lambda: len(run.manager.robots[name].held) > 3).manager.robots[name].path
     run.kill()
     (run.discs[other].x, run.discs[other].y), run.links[name].paths.loss = ahead[3], 0

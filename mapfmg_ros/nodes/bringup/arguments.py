@@ -73,6 +73,7 @@ class LaunchOptions(CommonOptions):
     speed: float = _option(DiscOptions.speed, "The robots' speed, in metres a second.")
     acceleration: float = _option(0.0, IMPERFECTIONS["acceleration"][1])
     turn_rate: float = _option(DiscOptions.turn_rate, "The robots' turning, in radians a second.")
+    capacity: int = _option(1, "The most orders that a robot carries in one tour.")
     output: str = _option("", "A run file to write at the end.")
     exit_when_done: bool = _option(False, "End once the last of `orders` has ended.")
     state_file: str = _option("", "A database in which orders outlive a crash. Empty keeps none.")

@@ -30,6 +30,7 @@ _Options = TypeVar("_Options", bound=CommonOptions)
 _CONFIG = Path(get_package_share_directory("mapfmg_ros")) / "config"
 _REFUSED = 2  # the exit code for bad input, which starting again would not cure
 _RESPAWN_DELAY = 2.0
+_SHUTDOWN_TIME = "30"  # seconds; a node takes over ten to close the topics of 1,000 robots
 
 
 def describe(
@@ -143,6 +144,7 @@ def _node(name: str, parameters: list[Any], options: CommonOptions, is_fleet: bo
         parameters=parameters,
         respawn=respawns,
         respawn_delay=_RESPAWN_DELAY,
+        sigterm_timeout=_SHUTDOWN_TIME,
         on_exit=on_exit,
         **_placement(options, robot),
     )

@@ -14,6 +14,7 @@ from ...formats.locations_file import check_locations, read_locations, read_star
 from ...formats.order_file import read_orders
 from ...maps.roadmap import build_roadmap
 from ...model.errors import InvalidInputError
+from ...model.limits import MAX_CAPACITY
 from ...simulation.options import (
     IMPERFECTIONS,
     DiscOptions,
@@ -57,6 +58,8 @@ def planner_programs(options: PlannerOptions) -> Programs:
 def fleet_programs(options: FleetOptions) -> Programs:
     """The planner and the manager, for robots or a simulator that something else starts."""
     names = robot_names(options.robots)
+    if not 1 <= options.capacity <= MAX_CAPACITY:
+        raise InvalidInputError(f"capacity must be 1 to {MAX_CAPACITY}, not {options.capacity}")
     pose_topic, adapters = _drivers(options, names)
     places = read_locations(options.locations, options.table) if options.locations else None
     radius = options.robot_radius or (places and places.robot_radius)
@@ -78,7 +81,8 @@ def fleet_programs(options: FleetOptions) -> Programs:
     timing = {"following": False, "step_duration": cell / options.speed, "turn_duration": turn}
     fleet = {"robots": names, "locations_file": options.locations, "pose_topic": pose_topic}
     fleet |= _given(options, "encoding")
-    work = {"orders_file": options.orders} | _given(options, "state_file", "columns")
+    work = {"orders_file": options.orders, "capacity": options.capacity}
+    work |= _given(options, "state_file", "columns")
     programs: Programs = {
         "planner": timing | planner_parameters(options) | roadmap,
         "fleet_manager": roadmap | fleet | work,

@@ -103,7 +103,7 @@ class FleetManagerNode(BaseNode):
         self._manager.accept(request, reply, self._now())
 
     def _on_roadmap(self, roadmap: Roadmap) -> None:
-        self._manager.set_roadmap(roadmap, self._now())
+        self._manager.set_roadmap(roadmap, self._now(), self._feed.timing)
 
     def _restore(self, now: float) -> None:
         manager = self._manager

@@ -1,7 +1,7 @@
 """The parameters of the fleet manager. All are read once, at the start."""
 
 from ...fleet.settings import FleetSettings
-from ...model.limits import MAX_TIME_LIMIT
+from ...model.limits import MAX_CAPACITY, MAX_TIME_LIMIT
 from ..common.parameters import (
     POSE_TOPIC,
     ROADMAP,
@@ -20,6 +20,9 @@ MANAGER = {
     "columns": Setting("", "Other headers in orders_file, such as order=Job,pick=Slot."),
     "encoding": Setting("", "Of orders_file and locations_file, if they are CSV. Empty guesses."),
     "state_file": Setting("", "An SQLite file from which the manager goes on after a restart."),
+    "capacity": Setting(
+        _FLEET.capacity, "The most orders that a robot carries in one tour.", (1, MAX_CAPACITY)
+    ),
     "release_steps": Setting(
         _FLEET.release_steps, "The most cells released to a robot at once.", (1, 1000)
     ),
@@ -41,7 +44,9 @@ MANAGER = {
         "Seconds that an order with picks on board waits, before another robot starts it again.",
         SECONDS,
     ),
-    "replan_period": Setting(_FLEET.replan_period, "The least seconds between plans.", SECONDS),
+    "replan_period": Setting(
+        _FLEET.replan_period, "The least seconds between two requests to the planner.", SECONDS
+    ),
     "plan_time": Setting(
         _FLEET.plan_time,
         "The planner's time limit, doubled after each timeout.",

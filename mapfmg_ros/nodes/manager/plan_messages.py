@@ -33,13 +33,12 @@ def read_reply(plan: msg.FleetPlan) -> PlanReply:
         PlannedRoute(
             np.stack([robot.x, robot.y], axis=1),
             Precedence(np.array(robot.after_robot, np.int32), np.array(robot.after_step, np.int32)),
-            [(visit.goal, visit.step) for visit in robot.visits],
         )
         for robot in plan.robots
     ]
     status = _PLAN_STATUSES.get(plan.status, "failed")
     failures = [read_failure(each) for each in plan.failures]
-    return PlanReply(status, plan.message, plan.step_duration, routes, failures)
+    return PlanReply(status, plan.message, routes, failures)
 
 
 def _point(place: Place) -> PointMessage:

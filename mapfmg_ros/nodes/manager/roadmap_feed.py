@@ -5,6 +5,7 @@ from typing import Any
 
 from mapfmg_ros.msg import RoadmapSettings
 
+from ...fleet.settings import Timing
 from ...formats.locations_file import Locations, check_locations
 from ...formats.order_file import read_orders
 from ...formats.route_graph_file import parse_route_graph
@@ -30,7 +31,7 @@ class RoadmapFeed:
         on_change: Callable[[Roadmap], None],
     ) -> None:
         self.roadmap: Roadmap | None = None  # None while there is no usable one
-        self.frame = ""
+        self.frame, self.timing = "", Timing()
         self.fault = ""
         self._log, self._given, self._on_change = node.get_logger(), given, on_change
         self._places, self._has_checked_files = places, False
@@ -52,8 +53,9 @@ class RoadmapFeed:
         except InvalidInputError as error:
             self._options, self.roadmap, self.fault = None, None, f"no robot is moved: {error}"
             return
-        if options != self._options:
-            self._options = options
+        timing = Timing(message.step_duration or 1.0, message.turn_duration)
+        if options != self._options or timing != self.timing:
+            self._options, self.timing = options, timing
             self._build()
 
     def _build(self) -> None:

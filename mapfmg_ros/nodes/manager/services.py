@@ -114,6 +114,4 @@ class Services:
 
     def _set_paused(self, request: Any, *_: Any) -> None:
         self._manager.is_paused = request.paused
-        if request.paused:  # a plan that is on its way must not move anyone
-            self._manager.work_changed()
         self._log.info("the fleet is paused" if request.paused else "the fleet goes on")

@@ -1,0 +1,115 @@
+"""Where each robot's next waypoint comes from: the rolling plan, or a full plan for a few.
+
+A rolling plan can jam. The robots round a jam then get a full plan, and if that does not help, more
+of them do. In the end that is all which can reach each other, and for them the planner is complete.
+"""
+
+import math
+from collections.abc import Sequence
+
+from scipy.spatial import KDTree
+
+from .floor import Floor
+from .full_plan import FullPlan
+from .plan_requests import PlanReply, PlanRequest
+from .robot import Robot, Waypoint
+from .rolling_plan import RollingPlan
+from .settings import FleetSettings, Timing
+
+_MOST_DOUBLINGS = 5  # of the planner's time limit
+_MOST_WIDENINGS = 30  # more than any map needs
+_CREW_CELLS = 6  # how far a first crew reaches
+
+
+class Planning:
+    def __init__(self, floor: Floor, timing: Timing, settings: FleetSettings) -> None:
+        self._settings = settings
+        self._rolling = RollingPlan(floor, timing, settings.release_steps)
+        self.full_plan: FullPlan | None = None
+        self._asked = self.adopted = self._driven = -math.inf
+        self._timeouts = 0
+
+    def invalidate(self) -> None:
+        """Robots or the floor have changed in a way that no plan foresaw."""
+        if self.full_plan:
+            self.full_plan.abandon()
+        self.full_plan = None
+        self._rolling.is_outdated = True
+
+    def update(
+        self, floor: Floor, robots: Sequence[Robot], now: float, work: int
+    ) -> PlanRequest | None:
+        """Spend up to about this much work. Return a request for the planner, if one is due."""
+        plan, rolling = self.full_plan, self._rolling
+        if plan and plan.is_adopted and (not plan.busy or now - self._driven > rolling.patience):
+            self.invalidate()
+        rolling.update(floor, robots, self.full_plan.busy if self.full_plan else (), now)
+        request = None
+        if not self.full_plan and now - self._asked >= self._settings.replan_period:
+            self.full_plan = self._onto_the_roadmap(floor, robots) or self._out_of_a_jam(
+                floor, robots
+            )
+            if self.full_plan:
+                self._asked, request, rolling.is_outdated = now, self.full_plan.request, True
+                rolling.update(floor, robots, self.full_plan.crew, now)
+        rolling.improve(work)
+        return request
+
+    def accept(self, reply: PlanReply, robots: Sequence[Robot], now: float) -> None:
+        if self.full_plan and reply.found:
+            others = set(robots) - set(self.full_plan.crew)
+            self.full_plan.adopt(reply, {each.vertex for other in others for each in other.held})
+            self.adopted, self._driven, self._timeouts = now, now, 0
+            self._rolling.is_outdated = True
+        else:
+            self._timeouts += reply.status == "timeout"
+            self.invalidate()
+
+    def next_waypoint(self, robot: Robot) -> Waypoint | None:
+        return robot.planned[0] if robot.planned else self._rolling.next_waypoint(robot)
+
+    def release(self, robot: Robot, waypoint: Waypoint, now: float) -> None:
+        robot.release(waypoint, now)
+        if robot.planned:
+            robot.planned.popleft()
+            self._driven = now
+        else:
+            self._rolling.commit(robot)
+
+    def _onto_the_roadmap(self, floor: Floor, robots: Sequence[Robot]) -> FullPlan | None:
+        if not (astray := self._rolling.off_roadmap):
+            return None
+        crew = dict.fromkeys(astray)
+        if len(astray) < len(robots):
+            crew.update(dict.fromkeys(_near(robots, astray, _CREW_CELLS * floor.cell_size)))
+        return FullPlan([robot for robot in robots if robot in crew], {}, floor, self._time_limit)
+
+    def _out_of_a_jam(self, floor: Floor, robots: Sequence[Robot]) -> FullPlan | None:
+        if not (jammed := self._rolling.jammed()):
+            return None
+        # Those that cannot pass each other have no plan, and wait for an obstacle to move.
+        shut_in, reach = floor.shut_in(robots), _CREW_CELLS * floor.cell_size
+        servers = [robot for robot in robots if robot.dwell_left > self._rolling.patience / 4]
+        for robot in jammed:
+            self._rolling.forgive(robot)
+            if robot.destination and robot not in shut_in and not _near(servers, [robot], reach):
+                attempts = min(self._rolling.count_rescue(robot), _MOST_WIDENINGS)
+                region = floor.region(robot.held[-1].at)
+                near = _near(robots, [robot], reach * 2**attempts)
+                crew = [other for other in near if floor.region(other.held[-1].at) == region]
+                return FullPlan(
+                    crew, {robot: robot.destination}, floor, self._time_limit, attempts > 0
+                )
+        return None
+
+    @property
+    def _time_limit(self) -> float:
+        return float(self._settings.plan_time * 2 ** min(self._timeouts, _MOST_DOUBLINGS))
+
+
+def _near(robots: Sequence[Robot], centres: Sequence[Robot], distance: float) -> list[Robot]:
+    if not robots:
+        return []
+    tree = KDTree([centre.held[-1].at for centre in centres])
+    gaps = tree.query([robot.held[-1].at for robot in robots])[0]
+    return [robot for robot, gap in zip(robots, list(gaps), strict=True) if gap <= distance]

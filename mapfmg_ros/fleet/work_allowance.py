@@ -1,0 +1,23 @@
+"""How much planning a tick may do, counted in work and not in time, so that runs repeat.
+
+Planning that needs more takes more ticks, and robots are released in each of them.
+"""
+
+from ..solvers.window.travel import Travel
+
+UNITS_A_SECOND = 2_000_000  # about a third of one core
+_LONGEST_BURST = 0.25  # seconds' worth
+
+
+class WorkAllowance:
+    def __init__(self) -> None:
+        self._travel: Travel | None = None
+        self._until = self._now = 0.0  # the count of work up to which it may go
+
+    def left(self, travel: Travel, now: float) -> int:
+        """Negative after a piece of work that took more than was left."""
+        most = travel.work + _LONGEST_BURST * UNITS_A_SECOND
+        earned = self._until + max(now - self._now, 0) * UNITS_A_SECOND
+        self._until = min(earned, most) if travel is self._travel else most
+        self._travel, self._now = travel, now
+        return int(self._until - travel.work)

@@ -1,0 +1,1 @@
+"""Planning without an end, for fleets whose goals keep coming."""

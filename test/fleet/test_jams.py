@@ -1,0 +1,113 @@
+"""Where a rolling plan gets nowhere, and where robots are off the roadmap, full plans take over."""
+
+import numpy as np
+import pytest
+from fleet_runs import Run
+
+from mapfmg_ros import Failure, FailureCode
+from mapfmg_ros.fleet.manager import FleetManager
+from mapfmg_ros.fleet.orders import Location, Order
+from mapfmg_ros.fleet.plan_requests import PlanReply
+from mapfmg_ros.fleet.settings import FleetSettings, Timing
+from mapfmg_ros.fleet.site import Site
+from mapfmg_ros.maps.occupancy import OccupancyMap
+from mapfmg_ros.simulation import run as simulation
+from mapfmg_ros.simulation.generators import generated_site
+from mapfmg_ros.simulation.local_planner import plan_locally
+
+COMB = [
+    "#p#p#p#",
+    "#p#p#p#",
+    "#p#p#p#",
+    "#p#p#p#",
+    "#p#p#p#",
+    "#p#p#p#",
+    "s......",
+    "#h#h#h#",
+    "#h#h#h#",
+]
+LONG_LANE = ["h" + "#" * 28, "hh" + "." * 24 + "ppp", "h" + "#" * 28, "s" + "#" * 28]
+
+
+def drawn(rows):
+    """Cells of 0.6 m: p is a pick, s a station and h a parking spot."""
+    cells = np.pad(np.array([list(row) for row in rows]), 1, constant_values="#")
+    grid = OccupancyMap((100 * (cells == "#")).astype(np.int8).repeat(12, 0).repeat(12, 1), 0.05)
+
+    def places(sign):
+        return [(0.6 * x + 0.3, 0.6 * y + 0.3) for y, x in np.argwhere(cells == sign).tolist()]
+
+    picks, stations = ([Location(at, 2.0) for at in places(sign)] for sign in "ps")
+    return Site(grid, 0.25, picks, stations, places("h"))
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(("rows", "robots"), [(COMB, 6), (LONG_LANE, 3)])
+@pytest.mark.parametrize("capacity", [1, 3])
+def test_dead_ends_with_one_lane(rows, robots, capacity, seed):
+    settings = FleetSettings(arrival_tolerance=0.04, capacity=capacity)
+    run = Run(robots, 8, drawn(rows), settings=settings, delay_probability=0.2, seed=seed).go()
+    run.check_all_done_once()
+
+
+def test_full_plans_alone_get_every_order_done(monkeypatch):
+    monkeypatch.setattr("mapfmg_ros.solvers.window.planner._SEARCHES", 1)  # so nobody is pushed
+    run = Run(6, 6, drawn(COMB)).go()
+    run.check_all_done_once()
+    assert run.manager.replans > 0
+
+
+def test_the_others_work_on_while_a_plan_is_made_for_one(monkeypatch):
+    def slowly(*arguments):
+        return plan_locally(*arguments)[0], 60.0
+
+    monkeypatch.setattr(simulation, "plan_locally", slowly)
+    run = Run(12, 40).go(0.2)
+    run.discs["robot_1"].follow([])
+    x, y = run.site.parking[0]
+    run.discs["robot_1"].x, run.discs["robot_1"].y = at = x - 1.3, y + 0.1
+    served = len(run.go(59).served)
+    assert run.manager.robots["robot_1"].path == [at]
+    assert served >= 5
+    run.go().check_all_done_once()
+
+
+def off_the_roadmap():
+    site = generated_site(2)
+    manager = FleetManager(["a", "b"], FleetSettings())
+    manager.set_roadmap(site.roadmap, 0)
+    for name, (x, y) in zip("ab", site.parking, strict=True):
+        manager.observe(name, (x + 0.1, y), 0, yaw=1.0)
+        manager.submit(Order(f"for {name}", (), Location((x, y))), 0)
+    return manager, manager.update(0).request
+
+
+def test_a_refusal_costs_only_the_robot_that_it_is_about():
+    manager, request = off_the_roadmap()
+    assert [(task.heading, task.goals) for task in request.tasks] == [(1.0, [])] * 2
+    failure = Failure(FailureCode.IN_WALL, robot="b", role="start", label="near 'a'")
+    manager.accept(request, PlanReply("invalid", failure.message, failures=[failure]), 0)
+    assert [task.name for task in manager.update(2).request.tasks] == ["a"]
+    assert "the planner refused it" in manager.robots["b"].trouble
+
+
+def test_a_timeout_doubles_the_time_limit_and_a_stale_reply_is_ignored():
+    manager, first = off_the_roadmap()
+    manager.accept(first, PlanReply("timeout"), 1)
+    assert manager.update(2).request.time_limit == 2 * first.time_limit
+    manager.accept(first, PlanReply("feasible"), 3)
+    assert manager.update(4).request is None
+
+
+def test_a_plan_is_charged_its_time_limit_or_its_work_if_that_is_more():
+    manager, request = off_the_roadmap()
+    roadmap = generated_site(2).roadmap
+    assert plan_locally(roadmap, request, Timing(), 0)[1] == request.time_limit
+    hasty = type(request)(request.tasks, (), 0.001)
+    small, large = (plan_locally(each, hasty, Timing(), 0)[1] for each in (roadmap, hall()))
+    assert 0.001 < small < large
+
+
+def hall():
+    grid = OccupancyMap(np.zeros((600, 600), dtype=np.int8), 0.05)
+    return Site(grid, 0.25, [], [], []).roadmap

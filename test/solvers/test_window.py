@@ -1,0 +1,108 @@
+"""The window planner alone, with robots that keep to its timing or lag at random."""
+
+import numpy as np
+import pytest
+
+from mapfmg_ros.model.grid_graph import GridGraph
+from mapfmg_ros.solvers.window.guides import REST, Target
+from mapfmg_ros.solvers.window.planner import WindowPlanner
+from mapfmg_ros.solvers.window.travel import Travel
+
+
+class Fleet:
+    def __init__(self, graph, starts, following=False, turn=1.0):
+        self.graph, self.following, self.turn = graph, following, turn
+        self.planner = WindowPlanner(Travel(graph), turn, following, 8)
+        self.planner.resize(len(starts))
+        self.at, self.headings = np.array(starts, dtype=np.int32), np.zeros(len(starts))
+
+    def plan(self, ready=0, reserved=(), work=3000):
+        self.planner.retime(self.at, self.headings, np.zeros_like(self.at) + ready, reserved)
+        self.check()
+        self.planner.plan(work)
+        return self.check()
+
+    def check(self):
+        paths = self.planner.window.paths()
+        assert (paths[:, 0] == self.at).all()
+        arcs = set(map(tuple, self.graph.arcs.tolist()))
+        for before, after in zip(paths.T.tolist(), paths.T[1:].tolist(), strict=False):
+            moves = {(a, b) for a, b in zip(before, after, strict=True) if a != b}
+            assert len(set(after)) == len(after)
+            assert moves <= arcs
+            assert not any((b, a) in moves for a, b in moves)
+            assert self.following or not {b for _, b in moves} & set(before)
+        return paths
+
+    def move(self, robots):
+        """Each of these takes its next move if the order of passing lets it."""
+        window, held = self.planner.window, set(self.at.tolist())
+        for robot in robots:
+            vertex, _, _, after = window.next_move(robot)
+            if vertex >= 0 and after < 0 and vertex not in held:
+                window.commit(robot)
+                held.add(vertex)
+                self.headings[robot] = self.graph.headings(self.at[[robot]], np.array([vertex]))[0]
+                self.at[robot] = vertex
+
+
+def random_floor(rng):
+    graph = GridGraph(rng.random((10, 10)) > 0.15)
+    return graph, np.flatnonzero(graph.components == np.bincount(graph.components).argmax())
+
+
+@pytest.mark.parametrize("turn", [0.0, 1.0, 2.0])
+@pytest.mark.parametrize("following", [False, True])
+def test_the_plan_is_valid_at_every_moment_and_goals_are_reached(following, turn):
+    rng = np.random.default_rng(int(turn) + 3 * following)
+    graph, floor = random_floor(rng)
+    fleet = Fleet(graph, rng.choice(floor, 20, replace=False), following, turn)
+    goals, reached = fleet.at.copy(), np.zeros(20)
+    for _ in range(300):
+        for robot in np.flatnonzero(fleet.at == goals).tolist():
+            goals[robot], reached[robot] = rng.choice(floor), reached[robot] + 1
+            fleet.planner.set_targets(robot, (Target(int(goals[robot]), int(rng.integers(3))),))
+        fleet.plan(rng.integers(0, 2, 20), work=int(rng.integers(1, 6000)))
+        fleet.move(np.flatnonzero(rng.random(20) < 0.8).tolist())
+    assert reached.min() >= 3
+
+
+def test_a_robot_alone_turns_dwells_and_goes_on():
+    fleet = Fleet(GridGraph.from_rows(["....", "...."]), [0])
+    fleet.planner.set_targets(0, (Target(2, 2), Target(6, REST)))
+    fleet.plan()
+    assert fleet.plan()[0].tolist() == [0, 1, 2, 2, 2, 2, 6, 6, 6]
+
+
+def test_closed_arcs_and_reserved_vertices_are_kept_off():
+    fleet = Fleet(GridGraph.from_rows(["...", "..."]), [0], turn=0.0)
+    fleet.planner.set_targets(0, (Target(2, REST),))
+    assert fleet.plan()[0, :3].tolist() == [0, 1, 2]
+    assert fleet.plan(reserved=[(1, 2)])[0, :4].tolist() == [0, 0, 1, 2]
+    fleet.planner.close(np.array([[0, 1]], dtype=np.int32))
+    assert fleet.plan()[0, :2].tolist() == [0, 3]
+
+
+def test_robots_that_cannot_pass_are_found_jammed():
+    fleet = Fleet(GridGraph.from_rows(["....."]), [0, 4])
+    for robot, goal in enumerate((4, 0)):
+        fleet.planner.set_targets(robot, (Target(goal, REST),))
+    for _ in range(200):
+        fleet.plan()
+        fleet.move([0, 1])
+    assert fleet.planner.headway.jammed(40)
+
+
+def test_robots_at_rest_cost_no_search():
+    fleet = Fleet(GridGraph.from_rows(["." * 10] * 10), range(50))
+    for robot in range(50):
+        fleet.planner.set_targets(robot, (Target(robot, REST),))
+    fleet.plan(work=10**6)
+    before = fleet.planner.window.work
+    fleet.plan(work=10**6)
+    assert fleet.planner.window.work - before <= 50 * 4
+
+
+def test_robots_may_not_share_a_start():
+    with pytest.raises(ValueError, match="share a start"):
+        Fleet(GridGraph.from_rows(["..."]), [1, 1]).plan()
