@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 
 from mapfmg_ros.fleet.orders import OrderState
+from mapfmg_ros.fleet.settings import FleetSettings
 from mapfmg_ros.simulation.generators import generated_site, random_orders
 from mapfmg_ros.simulation.options import DiscOptions, safety_margin
 from mapfmg_ros.simulation.run import Simulation
@@ -15,7 +16,7 @@ from mapfmg_ros.simulation.run import Simulation
 POSE_ERROR, STOP_SHORT = 0.03, 0.15
 
 
-def run(robots: int, orders: int, seed: int) -> bool:
+def run(robots: int, orders: int, seed: int, capacity: int) -> bool:
     site = generated_site(robots, margin=safety_margin(POSE_ERROR, STOP_SHORT))
     options = DiscOptions(
         site.robot_radius,
@@ -29,7 +30,8 @@ def run(robots: int, orders: int, seed: int) -> bool:
         link_delay=0.5,
         link_loss=0.05,
     )
-    simulation = Simulation(site, robots, random_orders(site, orders, seed), options)
+    work, settings = random_orders(site, orders, seed), FleetSettings(capacity=capacity)
+    simulation = Simulation(site, robots, work, options, settings=settings)
     served: Counter[object] = Counter()
     done = stalls = 0
     while not (simulation.finished or simulation.stuck):
@@ -52,9 +54,10 @@ def main() -> int:
     parser.add_argument("--orders", type=int, default=500)
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--capacity", type=int, default=1)
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.seeds)
-    return sum(not run(given.robots, given.orders, seed) for seed in seeds) > 0
+    return sum(not run(given.robots, given.orders, seed, given.capacity) for seed in seeds) > 0
 
 
 if __name__ == "__main__":

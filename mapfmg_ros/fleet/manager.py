@@ -144,8 +144,8 @@ class FleetManager:
         for failure in reply.failures if reply.status in ("invalid", "infeasible") else ():
             self._dispatcher.set_aside(plan.at_fault(failure), failure, now)
 
-    def update(self, now: float, planner_is_up: bool = True) -> Updates:
-        """Call this about ten times a second."""
+    def update(self, now: float, planner_is_up: bool = True, may_move: bool = True) -> Updates:
+        """Call this about ten times a second. Without the planner, only jams and strays wait."""
         everyone, roster = list(self.robots.values()), self.roster
         for robot in everyone:
             if robot.name in roster.unheard:
@@ -158,8 +158,8 @@ class FleetManager:
         if self._roadmap and self._travel and everyone and (waited or not roster.unheard):
             floor = self.floor = self._survey(self._roadmap, self._travel, everyone, now)
             self._dispatcher.update(floor, everyone, now)
-            if planner_is_up and not self.is_paused:
-                self._move(floor, everyone, self._roadmap.robot_radius, now)
+            if may_move and not self.is_paused:
+                self._move(floor, everyone, self._roadmap.robot_radius, planner_is_up, now)
             elif self._planning:
                 self._planning.invalidate()
         return self.take_updates(now)
@@ -191,12 +191,7 @@ class FleetManager:
 
     def _watch(self, robot: Robot, now: float) -> None:
         timeout = self._settings.stall_timeout
-        if (
-            robot.planned
-            and self._planning
-            and robot.is_joining
-            and now - self._planning.adopted > timeout
-        ):
+        if self._planning and robot.is_joining and now - self._planning.adopted > timeout:
             robot.stranded = "other robots keep it from reaching the roadmap"
         if must_stay(robot, self.floor) != robot.is_pinned:
             robot.is_pinned = not robot.is_pinned
@@ -235,13 +230,15 @@ class FleetManager:
         self._dispatcher.review(floor, robots, now)
         return floor
 
-    def _move(self, floor: Floor, everyone: list[Robot], radius: float, now: float) -> None:
+    def _move(
+        self, floor: Floor, everyone: list[Robot], radius: float, can_ask: bool, now: float
+    ) -> None:
         """Hand out orders, plan, and release. The first two share a tick's allowance of work."""
         if self._planning is None:
             self._planning = (
                 PassThrough(floor, self._timing)
                 if self._pass_through
-                else Planning(floor, self._timing, self._settings)
+                else Planning(floor, self._timing, self._settings, self.roster.parking)
             )
         planning, allowance = self._planning, self._allowance
         working = [robot for robot in everyone if not robot.is_obstacle]
@@ -250,7 +247,8 @@ class FleetManager:
             self._dispatcher.assign(floor, working, now, work // 2)
             if allowance.left(floor.travel, now) > work // 2:  # or there is more to do
                 self._assigned = now
-        if request := planning.update(floor, working, now, allowance.left(floor.travel, now)):
+        work = allowance.left(floor.travel, now)
+        if request := planning.update(floor, working, now, work, can_ask):
             self._updates.request = request
             self.replans += 1
         control = NoTrafficControl if self._pass_through else TrafficControl

@@ -27,7 +27,9 @@ class PassThrough:
     def invalidate(self) -> None:
         self._routes.clear()
 
-    def update(self, floor: Floor, robots: Sequence[Robot], now: float, work: int) -> None:
+    def update(
+        self, floor: Floor, robots: Sequence[Robot], now: float, work: int, can_ask: bool
+    ) -> None:
         if floor is not self._floor:
             self._floor, self._destinations = floor, Destinations(floor, robots, self._step)
 

@@ -6,11 +6,14 @@ of them do. In the end that is all which can reach each other, and for them the 
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
+import numpy as np
 from scipy.spatial import KDTree
 
 from .floor import Floor
 from .full_plan import FullPlan
+from .orders import Point
 from .plan_requests import PlanReply, PlanRequest
 from .robot import Robot, Waypoint
 from .rolling_plan import RollingPlan
@@ -22,9 +25,11 @@ _CREW_CELLS = 6  # how far a first crew reaches
 
 
 class Planning:
-    def __init__(self, floor: Floor, timing: Timing, settings: FleetSettings) -> None:
+    def __init__(
+        self, floor: Floor, timing: Timing, settings: FleetSettings, parking: Sequence[Point]
+    ) -> None:
         self._settings = settings
-        self._rolling = RollingPlan(floor, timing, settings.release_steps)
+        self._rolling = RollingPlan(floor, timing, settings.release_steps, parking)
         self.full_plan: FullPlan | None = None
         self._asked = self.adopted = self._driven = -math.inf
         self._timeouts = 0
@@ -37,7 +42,7 @@ class Planning:
         self._rolling.is_outdated = True
 
     def update(
-        self, floor: Floor, robots: Sequence[Robot], now: float, work: int
+        self, floor: Floor, robots: Sequence[Robot], now: float, work: int, can_ask: bool
     ) -> PlanRequest | None:
         """Spend up to about this much work. Return a request for the planner, if one is due."""
         plan, rolling = self.full_plan, self._rolling
@@ -45,7 +50,7 @@ class Planning:
             self.invalidate()
         rolling.update(floor, robots, self.full_plan.busy if self.full_plan else (), now)
         request = None
-        if not self.full_plan and now - self._asked >= self._settings.replan_period:
+        if can_ask and not self.full_plan and now - self._asked >= self._settings.replan_period:
             self.full_plan = self._onto_the_roadmap(floor, robots) or self._out_of_a_jam(
                 floor, robots
             )
@@ -110,6 +115,5 @@ class Planning:
 def _near(robots: Sequence[Robot], centres: Sequence[Robot], distance: float) -> list[Robot]:
     if not robots:
         return []
-    tree = KDTree([centre.held[-1].at for centre in centres])
-    gaps = tree.query([robot.held[-1].at for robot in robots])[0]
-    return [robot for robot, gap in zip(robots, list(gaps), strict=True) if gap <= distance]
+    ends, around = (np.array([each.held[-1].at for each in some]) for some in (robots, centres))
+    return list(compress(robots, np.asarray(KDTree(around).query(ends)[0]) <= distance))

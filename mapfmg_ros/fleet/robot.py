@@ -41,7 +41,7 @@ class Errand:
 
 @dataclass(slots=True)
 class Waypoint:
-    """`step` is when the current full plan arrives here; -1 before that plan, and LATER after it."""
+    """`step` is when the latest full plan arrives here; -1 before it, and LATER after it."""
 
     at: Point
     step: int = -1
@@ -109,7 +109,7 @@ class Robot:
     @property
     def is_joining(self) -> bool:
         """Whether its plan begins on a vertex that it has yet to be released to."""
-        return len(self.held) == 1 and bool(self.planned) and self.planned[0].step == 0
+        return bool(self.planned) and len(self.held) == 1 and self.planned[0].step == 0
 
     @property
     def load(self) -> int:

@@ -5,12 +5,14 @@ The plan is timed anew once a step, from where the robots really are, and keeps 
 
 import math
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from ..solvers.window.planner import WindowPlanner
 from .destinations import Destinations
 from .floor import NOWHERE, Floor
+from .orders import Point
 from .robot import LATER, Robot, Waypoint
 from .settings import Timing
 
@@ -22,7 +24,10 @@ _FOR_GOOD = 10_000  # steps
 
 
 class RollingPlan:
-    def __init__(self, floor: Floor, timing: Timing, release_steps: int) -> None:
+    def __init__(
+        self, floor: Floor, timing: Timing, release_steps: int, parking: Sequence[Point]
+    ) -> None:
+        self._parking = {floor.vertex(spot) for spot in parking}
         self._step = timing.step_duration
         quarter_turn = min(timing.turn_duration / self._step, _LONGEST_TURN)
         # No more than half of the window is ever released, so that the rest can look ahead.
@@ -44,6 +49,8 @@ class RollingPlan:
             self._floor, self._has_floor, self.is_outdated = floor, True, True
             self._destinations = Destinations(floor, robots, self._step)
             self._planner.close(floor.closed_arcs)
+            spots = self._parking | {floor.vertex(robot.home) for robot in robots}
+            self._planner.avoid([vertex for vertex in spots if vertex is not None])
         steps = (now - self._timed) / self._step
         if self.is_outdated or steps >= 1 - 1e-6:
             self._timed, self.is_outdated = now, False
@@ -134,7 +141,7 @@ class RollingPlan:
         leg = math.dist(held[0].at, held[1].at) or 1.0
         left = min(math.dist(robot.pose, held[1].at) / leg, 1.0)
         steps = left - 1 - (held[1].turn if left < 0.9 else 0)
-        for passed, waypoint in zip(held, held[1:], strict=False):
+        for passed, waypoint in pairwise(held):
             steps += 1 + waypoint.turn
             if passed.vertex is not None:
                 reserved.append((passed.vertex, round(steps) + 1))

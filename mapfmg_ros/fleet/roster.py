@@ -16,7 +16,7 @@ class Roster:
         self.robots: dict[str, Robot] = {}  # those whose place on the floor is known
         self.unheard = set(names)  # since the manager began
         self.first_heard = math.inf
-        self._parking = list(parking)
+        self.parking = list(parking)
 
     def hear(self, name: str, pose: Point, now: float, taken: float) -> Robot | None:
         """The robot of this name, unless it is no member, or is retired and off the floor."""
@@ -41,7 +41,7 @@ class Roster:
                 self.duties[name] = Duty(is_retired=True)
         for robot in robots:
             self.robots[robot.name], robot.duty = robot, self.duties[robot.name]
-            robot.is_housed = robot.home in self._parking
+            robot.is_housed = robot.home in self.parking
         self.unheard = on_floor | {name for name in named if not self.duties[name].is_retired}
         return [name for name in dropped if name in on_floor]
 
@@ -61,7 +61,7 @@ class Roster:
         robots = self.robots.values()
         if newcomers := [robot for robot in robots if not robot.is_housed]:
             taken = {robot.home for robot in robots if robot.is_housed}
-            _choose_homes(newcomers, [spot for spot in self._parking if spot not in taken])
+            _choose_homes(newcomers, [spot for spot in self.parking if spot not in taken])
             for robot in newcomers:
                 robot.is_housed = True
 

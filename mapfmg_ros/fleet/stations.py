@@ -39,4 +39,5 @@ def best_station(
     def steps(number: int) -> float:
         return float(tour.plus((), [vertices[number]]).sequence(floor.travel)[1] + queues[number])
 
-    return stations[min(np.argsort(near + queues, kind="stable")[:_SHORTLIST].tolist(), key=steps)]
+    shortlist: list[int] = np.argsort(near + queues, kind="stable")[:_SHORTLIST].tolist()
+    return stations[min(shortlist, key=steps)]

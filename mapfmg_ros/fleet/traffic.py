@@ -86,12 +86,8 @@ class TrafficControl:
         left, right = min(start[0], end[0]) - width, max(start[0], end[0]) + width
         bottom, top = min(start[1], end[1]) - width, max(start[1], end[1]) + width
         for other, (a, b) in legs:
-            if (
-                a[0] < left > b[0]
-                or a[0] > right < b[0]
-                or a[1] < bottom > b[1]
-                or a[1] > top < b[1]
-            ):
+            (ax, ay), (bx, by) = a, b
+            if ax < left > bx or ax > right < bx or ay < bottom > by or ay > top < by:
                 continue
             # Robots that stand too close already may still move apart.
             gap = between_segments(start, end, a, b) + _ROUNDING

@@ -29,7 +29,7 @@ _A_ROBOT = 1e-5  # in each slice
 def plan_locally(
     roadmap: Roadmap, request: PlanRequest, timing: Timing, seed: int
 ) -> tuple[PlanReply, float]:
-    """The reply, and the seconds that its work is charged. The planner node uses all of its time."""
+    """The reply, and its seconds: its work, or the time limit, which the planner node uses up."""
     problem = Problem(
         roadmap,
         request.tasks,

@@ -100,7 +100,7 @@ def test_a_timeout_doubles_the_time_limit_and_a_stale_reply_is_ignored():
 
 
 def test_a_plan_is_charged_its_time_limit_or_its_work_if_that_is_more():
-    manager, request = off_the_roadmap()
+    _, request = off_the_roadmap()
     roadmap = generated_site(2).roadmap
     assert plan_locally(roadmap, request, Timing(), 0)[1] == request.time_limit
     hasty = type(request)(request.tasks, (), 0.001)

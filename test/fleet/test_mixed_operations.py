@@ -12,8 +12,10 @@ from stored_runs import StoredRun
 
 from mapfmg_ros import InvalidInputError
 from mapfmg_ros.fleet import operations
+from mapfmg_ros.fleet.arrival import EXACT
 from mapfmg_ros.fleet.robot import Duty
 from mapfmg_ros.fleet.robot_states import Activity, robot_states
+from mapfmg_ros.fleet.settings import FleetSettings
 from mapfmg_ros.simulation.generators import generated_site, random_orders
 from mapfmg_ros.simulation.options import safety_margin
 
@@ -35,7 +37,10 @@ class Shift:
             replace(order, picks=order.picks[:3], station=rng.choice([order.station, None]))
             for order in random_orders(site, 14, seed)
         ]
-        run = self.run = StoredRun(path, 5, orders, site, seed=seed, **flaws)
+        settings = FleetSettings(
+            arrival_tolerance=0 if flaws else EXACT, capacity=1 + seed // 2 % 2 * 2
+        )
+        run = self.run = StoredRun(path, 5, orders, site, settings=settings, seed=seed, **flaws)
         run.fleet.is_clear = lambda _: True
         for link in run.links.values():
             if rng.random() < 0.3:

@@ -115,14 +115,25 @@ def test_an_order_sent_twice_is_done_once():
     }
 
 
-def test_robots_stop_while_the_planner_is_away():
-    run = Run().go(12)
-    run.planner_is_up = False
-    ends = [robot.path[-1] for robot in run.manager.robots.values()]
-    assert list(map(tuple, run.go(60).fleet.positions.tolist())) == ends
+def test_without_the_planner_robots_work_on_but_one_off_the_roadmap_waits():
+    run = Run(6, 24).go(1)
+    run.planner_is_up, disc = False, run.discs["robot_1"]
+    disc.follow([])
+    disc.x, disc.y = astray = run.site.parking[0][0] - 1.3, run.site.parking[0][1] + 0.1
+    assert run.go(120).ended(DONE)
+    assert (disc.x, disc.y) == astray
     run.planner_is_up = True
     run.go().check_all_done_once()
-    assert run.warnings == []
+
+
+def test_robots_keep_off_parking_spots_that_are_not_their_own():
+    site, crossed = generated_site(6), set()
+    run = Run(3, 9, site).go(1)
+    homes = {robot.home for robot in run.manager.robots.values()}
+    while not run.finished:
+        crossed.update(at for robot in run.go(1).manager.robots.values() for at in robot.path)
+    assert len(crossed) > 50
+    assert crossed & set(site.parking) <= homes
 
 
 def test_a_robot_that_is_carried_away_starts_again_from_there():

@@ -121,13 +121,12 @@ def run(tmp_path_factory):
         fleet, run.jobs = run.fleet, random_jobs(run.folder)
         fleet.hears("ready")
         began = time.monotonic()
-        # Two robots are left idle, so that the later orders need the planner at once.
+        # Two robots are left idle, for the orders that come while the planner is cut off.
         first = len(NAMES) - 2
         fleet.send(*run.jobs[:first])
         fleet.wait_for(lambda: run.robots_driving() >= 2)
-        run.without_planner = run.cut_off("planner", meanwhile=run.jobs[first:])
-        fleet.hears("ready")
-        print(f"The planner was back {time.monotonic() - run.without_planner[1]:.0f} s afterwards")
+        run.cut_off("planner", meanwhile=run.jobs[first:])
+        run.assigned_without_planner = {status.id for status in fleet.statuses if status.robot}
         # With picks on board, which must not be made again.
         fleet.wait_for(lambda: sum(len(status.served) for status in fleet.statuses) >= len(NAMES))
         fleet.wait_for(lambda: run.robots_driving() >= len(NAMES) // 2)
@@ -151,8 +150,8 @@ def test_packets_were_lost_and_cut_off(run, host):
     assert abs(packets["lost"] - chance * sent) < 4 * math.sqrt(sent * chance * (1 - chance))
 
 
-def test_the_manager_missed_the_planner(run):
-    assert "no planner answers" in run.without_planner[2]
+def test_orders_got_robots_while_the_planner_was_cut_off(run):
+    assert {job.id for job in run.jobs[len(NAMES) - 2 :]} & run.assigned_without_planner
 
 
 def test_the_robots_drove_on_while_the_manager_saw_them_silent(run):

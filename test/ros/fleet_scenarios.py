@@ -192,7 +192,7 @@ def with_box(pixels, x0, y0, x1, y1):
     return OccupancyMap(data, SITE.grid.resolution, SITE.grid.origin)
 
 
-def robots_wait_for_a_killed_planner(fleet, dead_planner):
+def robots_work_on_without_a_killed_planner(fleet, dead_planner):
     """`dead_planner` kills it on entry, and lets another answer on exit."""
     job = order("interrupted", SITE.picks[5].at, SITE.picks[-6].at, dwell=40.0)
     fleet.send(job)
@@ -200,13 +200,9 @@ def robots_wait_for_a_killed_planner(fleet, dead_planner):
     with dead_planner:
         fleet.send(order("meanwhile", SITE.picks[9].at))
         fleet.hears("no planner answers")
-        fleet.wait_until_still()
-        for name in NAMES:
-            end = point_of(fleet.paths[name][-1].poses[-1].pose)
-            assert math.dist(fleet.position(name), end) < 0.05
-        assert fleet.history("meanwhile")[-1].picks_done == 0
-    fleet.completes("interrupted")
-    fleet.completes("meanwhile")
+        fleet.completes("interrupted")
+        fleet.completes("meanwhile")
+    fleet.hears("ready")
     fleet.assert_no_collision()
 
 

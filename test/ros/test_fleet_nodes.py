@@ -76,7 +76,7 @@ class TestOneRun:
         scenarios.a_keepout_zone_is_driven_around(run.fleet)
 
     def test_a_killed_planner(self, run):
-        scenarios.robots_wait_for_a_killed_planner(run.fleet, run.dead_planner())
+        scenarios.robots_work_on_without_a_killed_planner(run.fleet, run.dead_planner())
 
 
 def test_a_run_completes_in_irsim_without_a_collision(tmp_path):

@@ -75,7 +75,7 @@ class TestRunning(unittest.TestCase):
     def test_4_a_killed_planner(self, namespace, proc_info):
         (planner,) = (p for p in proc_info.processes() if p.name.startswith("planner"))
         with scenarios.Fleet(namespace) as fleet:
-            scenarios.robots_wait_for_a_killed_planner(fleet, dead_planner(fleet, planner))
+            scenarios.robots_work_on_without_a_killed_planner(fleet, dead_planner(fleet, planner))
 
 
 @launch_testing.post_shutdown_test()

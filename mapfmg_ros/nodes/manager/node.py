@@ -137,10 +137,13 @@ class FleetManagerNode(BaseNode):
         self._planner.poll()
         if self._feed.roadmap:
             self._planner.greet(self._feed.roadmap, self._feed.frame, now)
-        can_plan = self._feed.roadmap is not None and self._planner.is_up
-        self._publish(self._manager.update(now, can_plan), now)
+        # The planner's first answer shows that the two have the same roadmap.
+        agrees = self._feed.roadmap is not None and not self._planner.is_mismatched
+        self._has_begun |= agrees and self._planner.is_up
+        self._publish(
+            self._manager.update(now, self._planner.is_up, agrees and self._has_begun), now
+        )
         self._fleet_state.update(now, self._intake.frame)
-        self._has_begun |= can_plan
         if self._has_begun:
             self._kept_up.publish(Clock(clock=stamp(min(now, self._planner.real_time()))))
 

@@ -10,7 +10,7 @@ from .travel import Places, Travel
 
 
 class Jobs(NamedTuple):
-    """A job can begin on several vertices. Those of job j are `entries[firsts[j]:firsts[j + 1]]`."""
+    """A job can begin on several vertices: those in `entries` from its index in `firsts` on."""
 
     entries: Places
     costs: NDArray[np.float64]  # what each adds to the way there, in steps

@@ -47,7 +47,7 @@ class Headway:
             self._nearest[old:] = self._first[old:] = FAR
 
     def aim(self, robot: int, goal: int) -> None:
-        """Its times go on if it was bound there before, so that a spell off the plan costs it none."""
+        """If it was bound there before it was taken off the plan, its times go on."""
         if self._goals.get(robot) != goal:
             self._goals[robot] = goal
             self._nearest[robot] = self._first[robot] = FAR

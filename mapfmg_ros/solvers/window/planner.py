@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..._kernels import STEP_COST, Guidance, Window
 from ...model.graph import Angles, Vertices
 from ..state_graphs import moves_on
-from .guides import REST, Guides, Target
+from .guides import Guides, Target
 from .headway import Headway
 from .travel import Travel
 
@@ -28,7 +28,7 @@ _PUSH_COST = 2.0  # steps; the most that a search is charged for taking another 
 _RENEW = 20  # steps after which a guide's prices are stale
 _STUCK = 15  # steps without headway, after which another way may be better
 _GUIDING = 0.5  # the share of the work that guides get first
-_RESTING_TOLL = 3  # steps; robots that rest make way, but would rather not
+_AVOIDING_TOLL = 3  # steps
 _HIGHEST_TOLL = 60
 
 
@@ -46,7 +46,7 @@ class WindowPlanner:
         self.window = Window(self._guidance, steps, following, seed)
         self.headway = Headway(seed)
         self._guides = Guides(self._guidance, self.window, self.headway)
-        self._resting: set[int] = set()
+        self._avoided = np.zeros(0, dtype=np.int32)
         self._counted = self._timed_round = 0
         self._is_settled = True
 
@@ -62,14 +62,16 @@ class WindowPlanner:
         if self._guides.targets[robot] != targets:
             if targets:
                 self.headway.aim(robot, targets[0].vertex)
-            is_resting = bool(targets) and targets[0].dwell == REST
-            (self._resting.add if is_resting else self._resting.discard)(robot)
             self._guides.set_targets(robot, targets)
 
     def close(self, arcs: Vertices) -> None:
         """Rule these moves out, as rows [from, to], and allow all others."""
         self._guidance.close(arcs)
         self._guides.renew_cut()
+
+    def avoid(self, vertices: Sequence[int]) -> None:
+        """Lead guides round these, such as parking spots, unless the way round is long."""
+        self._avoided = np.array(vertices, dtype=np.int32)
 
     def retime(
         self,
@@ -89,7 +91,7 @@ class WindowPlanner:
         remaining, age, stuck = window.remaining(), headway.age.copy(), headway.stuck
         is_trying = window.are_guided() & (starts >= 0) & (ready < self.steps / 2)
         window.set_weights(headway.update(remaining, is_trying, elapsed))
-        self._set_tolls(starts, ready, remaining)
+        self._set_tolls(starts, ready)
         self._guides.prepare_next(_numbers(remaining < 1.5 * STEP_COST * self.steps))
         is_stuck = headway.stuck // _STUCK > stuck // _STUCK
         self._guides.renew(_numbers(window.are_at_edge() | is_stuck), is_urgent=True)
@@ -113,15 +115,11 @@ class WindowPlanner:
         while self._count() < start + work and self._guides.make_one():
             self._is_settled = False
 
-    def _set_tolls(
-        self, starts: Vertices, ready: NDArray[np.int32], remaining: NDArray[np.int32]
-    ) -> None:
-        """Guides lead round the robots that will stand for long."""
-        tolls = np.where(ready > self.steps, np.minimum(ready, _HIGHEST_TOLL), 0)
-        resting = np.fromiter(self._resting, np.intp)
-        tolls[resting[remaining[resting] == 0]] = _RESTING_TOLL
-        robots = np.flatnonzero((tolls > 0) & (starts >= 0))
-        self._guidance.set_tolls(starts[robots], tolls[robots])
+    def _set_tolls(self, starts: Vertices, ready: NDArray[np.int32]) -> None:
+        """Guides also lead round the robots that will stand for long."""
+        stands = (ready > self.steps) & (starts >= 0)
+        tolls = np.full(len(self._avoided), _AVOIDING_TOLL), ready[stands].clip(max=_HIGHEST_TOLL)
+        self._guidance.set_tolls(np.append(self._avoided, starts[stands]), np.concatenate(tolls))
 
     def _count(self) -> int:
         """Add the kernels' work to the graph's count, and return that."""
