@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model.failure import Failure
 from ..model.task import Goal, Task
-from .floor import Floor
+from .floor import NOWHERE, Floor
 from .orders import Point, Ticket
 from .plan_requests import PlannedRoute, PlanReply, PlanRequest
 from .precedence import NOBODY
@@ -35,7 +35,7 @@ class FullPlan:
         time_limit: float,
         is_whole: bool = True,
     ) -> None:
-        self._is_whole = is_whole
+        self._is_whole, self._left = is_whole, 0  # waypoints that are yet to be released
         self.crew, self.is_adopted, self._floor = list(crew), False, floor
         self._tickets = {robot: robot.tour[0].ticket for robot in goals if robot.tour}
         # Among one-way lanes, a robot that may end anywhere could be left with no way back.
@@ -58,22 +58,46 @@ class FullPlan:
         return [robot for robot in self.crew if robot.planned or not self.is_adopted]
 
     def awaits(self, request: PlanRequest) -> bool:
-        return request is self.request and not self.is_adopted
+        return request is self.request and not self.is_adopted and self._starts_hold()
 
     def adopt(self, reply: PlanReply, taken: Collection[int | None]) -> None:
         """Up to the step before the crew would meet a vertex that is `taken`."""
         routes = [self._waypoints(route) for route in reply.routes]
         waypoints = [waypoint for route in routes for waypoint in route]
+        closed = {*taken, NOWHERE}
         waits = (each.step for each in waypoints if each.after and not self._is_whole)
         end = max(waits, default=math.inf)
-        end = min([end, *(each.step - 1 for each in waypoints if each.vertex in taken)])
+        end = min([end, *(each.step - 1 for each in waypoints if each.vertex in closed)])
         for robot, route in zip(self.crew, routes, strict=True):
             for waypoint in robot.held:
                 waypoint.step = -1
             robot.planned = deque(each for each in route if each.step <= end)
             if robot.planned and math.dist(route[0].at, robot.held[-1].at) < _SAME_PLACE:
                 robot.planned.popleft()
-        self.is_adopted = True
+        self.is_adopted, self._left = True, sum(len(robot.planned) for robot in self.crew)
+
+    def advance(self, robot: Robot) -> None:
+        robot.planned.popleft()
+        self._left -= 1
+
+    def holds(self, floor: Floor, working: Sequence[Robot]) -> bool:
+        """False once a robot of the crew has been stopped, or an obstacle is in the way."""
+        if floor is not self._floor:
+            self._floor = floor
+            planned = (waypoint for robot in self.crew for waypoint in robot.planned)
+            if set(self.crew) - set(working) or any(
+                floor.vertex_at(w.at) == NOWHERE for w in planned
+            ):
+                return False
+        if not self.is_adopted:
+            return self._starts_hold()
+        return self._left == sum(len(robot.planned) for robot in self.crew)
+
+    def _starts_hold(self) -> bool:
+        starts = (task.start for task in self.request.tasks)
+        return all(
+            start == robot.held[-1].at for start, robot in zip(starts, self.crew, strict=True)
+        )
 
     def abandon(self) -> None:
         for robot in self.crew:

@@ -6,17 +6,14 @@ It has no clock, thread or transport of its own. The node and the simulation bot
 import math
 from collections.abc import Collection, Mapping, Sequence
 
-import numpy as np
-
 from ..maps.roadmap import Roadmap
-from ..model.graph import Graph
 from ..solvers.window.travel import Travel
 from .arrival import EXACT, ArrivalTolerance
 from .dispatch import Dispatcher
 from .floor import Floor
+from .movement import Movement
 from .order_book import OrderBook
 from .orders import Location, Order, OrderStatus, Point
-from .pass_through import PassThrough
 from .plan_requests import PlanReply, PlanRequest
 from .planning import Planning
 from .resuming import await_pose, begin_anew, keep_clear_of, report_ended_waits
@@ -24,13 +21,9 @@ from .robot import Duty, Robot
 from .roster import Roster
 from .serving import serve
 from .settings import FleetSettings, Timing
-from .supervision import find_trouble, fit_to_map, must_stay, obstacle_points
+from .supervision import find_trouble, fit_to_map, give_back_revoked, must_stay, obstacle_points
 from .tracking import track
-from .traffic import NoTrafficControl, TrafficControl
 from .updates import Served, Updates
-from .work_allowance import WorkAllowance
-
-_ASSIGNING_PERIOD = 1.0  # seconds
 
 
 class FleetManager:
@@ -54,22 +47,20 @@ class FleetManager:
         self._tolerance = ArrivalTolerance(settings.arrival_tolerance, math.inf)
         self._roadmap: Roadmap | None = None
         self._floor: Floor | None = None  # None while it must be made again
-        self._travel: Travel | None = None
-        self._timing = Timing()
-        self._planning: Planning | PassThrough | None = None
-        self._allowance = WorkAllowance()
-        self._assigned, self._has_warned = -math.inf, False
+        self._movement: Movement | None = None
+        self._has_warned = self._may_move = False
         self._updates = Updates()
 
     def set_roadmap(self, roadmap: Roadmap, now: float, timing: Timing | None = None) -> None:
         """Released paths are cut back where they are no longer clear."""
-        timing = timing or self._timing
-        if not (self._travel and _is_same_graph(self._travel.graph, roadmap)):
-            self._travel = Travel(roadmap)
-        self.robots_changed()
-        if timing != self._timing or not (self.floor and self.floor.travel is self._travel):
-            self._planning = None
-        self._roadmap, self._timing = roadmap, timing
+        movement = self._movement
+        timing = timing or (movement.timing if movement else Timing())
+        if movement:
+            movement.planning.invalidate()
+        if not (movement and movement.fits(roadmap, timing)):
+            parking = self.roster.parking
+            self._movement = Movement(roadmap, timing, self._settings, parking, self._pass_through)
+        self._roadmap, self._floor = roadmap, None
         self._dispatcher.step_duration = timing.step_duration
         self._tolerance.fit_to(roadmap.cell_size)
         self._try_again()
@@ -134,7 +125,7 @@ class FleetManager:
 
     def accept(self, request: PlanRequest, reply: PlanReply, now: float) -> None:
         """Every request needs a reply, if only that the call failed. A stale one is ignored."""
-        planning = self._planning
+        planning = self._movement.planning if self._movement else None
         plan = planning.full_plan if planning else None
         if not (isinstance(planning, Planning) and plan and plan.awaits(request)):
             return
@@ -145,7 +136,8 @@ class FleetManager:
             self._dispatcher.set_aside(plan.at_fault(failure), failure, now)
 
     def update(self, now: float, planner_is_up: bool = True, may_move: bool = True) -> Updates:
-        """Call this about ten times a second. Without the planner, only jams and strays wait."""
+        """Call this about ten times a second. Without the planner, only full plans wait."""
+        self._may_move = may_move and not self.is_paused
         everyone, roster = list(self.robots.values()), self.roster
         for robot in everyone:
             if robot.name in roster.unheard:
@@ -155,13 +147,15 @@ class FleetManager:
             self._watch(robot, now)
         # Until a robot has been heard from, it could be anywhere.
         waited = now - roster.first_heard > self._settings.stall_timeout
-        if self._roadmap and self._travel and everyone and (waited or not roster.unheard):
-            floor = self.floor = self._survey(self._roadmap, self._travel, everyone, now)
+        roadmap, movement = self._roadmap, self._movement
+        if roadmap and movement and everyone and (waited or not roster.unheard):
+            floor = self.floor = self._survey(roadmap, movement.travel, everyone, now)
             self._dispatcher.update(floor, everyone, now)
-            if may_move and not self.is_paused:
-                self._move(floor, everyone, self._roadmap.robot_radius, planner_is_up, now)
-            elif self._planning:
-                self._planning.invalidate()
+            if not self._may_move:
+                movement.planning.invalidate()
+            elif request := movement.update(floor, everyone, self._dispatcher, planner_is_up, now):
+                self._updates.request = request
+                self.replans += 1
         return self.take_updates(now)
 
     def note_served(self, served: list[Served]) -> None:
@@ -178,10 +172,8 @@ class FleetManager:
         self.robots_changed()
 
     def robots_changed(self) -> None:
-        """Neither the plan nor what is known of the floor holds any more."""
+        """What is known of the floor no longer holds."""
         self._floor = None
-        if self._planning:
-            self._planning.invalidate()
 
     def _try_again(self) -> None:
         """Something has moved, so what was impossible may not be."""
@@ -191,12 +183,17 @@ class FleetManager:
 
     def _watch(self, robot: Robot, now: float) -> None:
         timeout = self._settings.stall_timeout
-        if self._planning and robot.is_joining and now - self._planning.adopted > timeout:
+        if robot.is_joining and self._movement and now - self._movement.planning.adopted > timeout:
             robot.stranded = "other robots keep it from reaching the roadmap"
         if must_stay(robot, self.floor) != robot.is_pinned:
             robot.is_pinned = not robot.is_pinned
             self._try_again()
             self.robots_changed()
+        # Plans keep off revoked space, so one that never acknowledges may be shut in by its own.
+        if robot.revoked.stretches and len(robot.held) == 1 and self._roadmap and self._may_move:
+            has_stood = now - robot.progress.moved > timeout
+            if has_stood and give_back_revoked(robot, self._roadmap, 2 * EXACT, now):
+                self.robots_changed()
         self._set_trouble(robot, find_trouble(robot, now, timeout, self._tolerance))
 
     def _set_trouble(self, robot: Robot, trouble: str) -> None:
@@ -230,30 +227,6 @@ class FleetManager:
         self._dispatcher.review(floor, robots, now)
         return floor
 
-    def _move(
-        self, floor: Floor, everyone: list[Robot], radius: float, can_ask: bool, now: float
-    ) -> None:
-        """Hand out orders, plan, and release. The first two share a tick's allowance of work."""
-        if self._planning is None:
-            self._planning = (
-                PassThrough(floor, self._timing)
-                if self._pass_through
-                else Planning(floor, self._timing, self._settings, self.roster.parking)
-            )
-        planning, allowance = self._planning, self._allowance
-        working = [robot for robot in everyone if not robot.is_obstacle]
-        work = allowance.left(floor.travel, now)
-        if work > 0 and now - self._assigned >= _ASSIGNING_PERIOD:
-            self._dispatcher.assign(floor, working, now, work // 2)
-            if allowance.left(floor.travel, now) > work // 2:  # or there is more to do
-                self._assigned = now
-        work = allowance.left(floor.travel, now)
-        if request := planning.update(floor, working, now, work, can_ask):
-            self._updates.request = request
-            self.replans += 1
-        control = NoTrafficControl if self._pass_through else TrafficControl
-        control(everyone, radius, self._settings.release_steps).release(working, planning, now)
-
     def take_updates(self, now: float) -> Updates:
         updates, self._updates = self._updates, Updates()
         updates.statuses, self.book.news = self.book.news, []
@@ -262,8 +235,3 @@ class FleetManager:
             if may_send and (path := robot.path_to_send(now)):
                 updates.paths[robot.name] = path
         return updates
-
-
-def _is_same_graph(old: Graph, new: Graph) -> bool:
-    pairs = (old.coordinates, new.coordinates), (old.edges, new.edges), (old.one_way, new.one_way)
-    return all(np.array_equal(np.asarray(a), np.asarray(b)) for a, b in pairs)

@@ -32,6 +32,7 @@ class PassThrough:
     ) -> None:
         if floor is not self._floor:
             self._floor, self._destinations = floor, Destinations(floor, robots, self._step)
+            self.invalidate()
 
     def next_waypoint(self, robot: Robot) -> Waypoint | None:
         if (floor := self._floor) is None:

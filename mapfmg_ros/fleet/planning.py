@@ -35,7 +35,7 @@ class Planning:
         self._timeouts = 0
 
     def invalidate(self) -> None:
-        """Robots or the floor have changed in a way that no plan foresaw."""
+        """Give up the full plan, and time the rolling one anew."""
         if self.full_plan:
             self.full_plan.abandon()
         self.full_plan = None
@@ -46,7 +46,7 @@ class Planning:
     ) -> PlanRequest | None:
         """Spend up to about this much work. Return a request for the planner, if one is due."""
         plan, rolling = self.full_plan, self._rolling
-        if plan and plan.is_adopted and (not plan.busy or now - self._driven > rolling.patience):
+        if plan and (not plan.holds(floor, robots) or self._is_over(plan, now)):
             self.invalidate()
         rolling.update(floor, robots, self.full_plan.busy if self.full_plan else (), now)
         request = None
@@ -75,11 +75,18 @@ class Planning:
 
     def release(self, robot: Robot, waypoint: Waypoint, now: float) -> None:
         robot.release(waypoint, now)
-        if robot.planned:
-            robot.planned.popleft()
+        if robot.planned and self.full_plan:
+            self.full_plan.advance(robot)
             self._driven = now
         else:
             self._rolling.commit(robot)
+
+    def _is_over(self, plan: FullPlan, now: float) -> bool:
+        """Whether it is driven, has long stood still, or keeps a robot from joining the roadmap."""
+        if not plan.is_adopted:
+            return False
+        is_awaited = any(robot not in plan.crew for robot in self._rolling.off_roadmap[:1])
+        return is_awaited or not plan.busy or now - self._driven > self._rolling.patience
 
     def _onto_the_roadmap(self, floor: Floor, robots: Sequence[Robot]) -> FullPlan | None:
         if not (astray := self._rolling.off_roadmap):

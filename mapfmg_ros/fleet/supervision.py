@@ -6,7 +6,7 @@ from itertools import pairwise
 from ..maps.roadmap import Roadmap
 from .arrival import ArrivalTolerance
 from .floor import Floor
-from .geometry import points_along
+from .geometry import nearest_leg, points_along
 from .orders import Point
 from .robot import Robot, Waypoint
 
@@ -73,7 +73,7 @@ def fit_to_map(robot: Robot, roadmap: Roadmap, now: float) -> None:
     if len(robot.held) == 1 or not roadmap.is_clear(ahead[:1] * 2):
         ahead[0] = robot.held[0].at  # a pose may err into a wall that the path keeps clear of
     if len(ahead) == 1 or roadmap.is_clear(ahead):
-        _restore(robot, roadmap, now)
+        give_back_revoked(robot, roadmap, 0.0, now)
         return
     clear = [roadmap.is_clear(leg) for leg in pairwise(ahead)]
     if not clear[0]:
@@ -81,18 +81,21 @@ def fit_to_map(robot: Robot, roadmap: Roadmap, now: float) -> None:
     robot.cut_back([*clear, False].index(False) + 1)
 
 
-def _restore(robot: Robot, roadmap: Roadmap, now: float) -> None:
-    """Give back a stretch that is open again and still the robot's. It may be its only way out."""
-    for stretch in robot.revoked.stretches:
-        end = robot.held[-1]
-        if (
-            stretch[0] == end.at
-            and not (end.errands or robot.is_obstacle)
-            and roadmap.is_clear(stretch)
-        ):
-            robot.revoked.stretches.remove(stretch)
+def give_back_revoked(robot: Robot, roadmap: Roadmap, tolerance: float, now: float) -> bool:
+    """Release a stretch again that is open and still the robot's. It may be its only way out."""
+    end, stretches = robot.held[-1], robot.revoked.stretches
+    for stretch in stretches if not (end.errands or robot.is_obstacle) else ():
+        leg, offset = nearest_leg(end.at, stretch)
+        ahead = [point for point in stretch[leg + 1 :] if math.dist(point, end.at) > tolerance]
+        is_at_its_start = math.dist(stretch[0], end.at) <= tolerance
+        is_on_it = is_at_its_start or (tolerance and offset <= tolerance)
+        if is_on_it and ahead and roadmap.is_clear([end.at, *ahead]):
+            stretches.remove(stretch)
+            if not is_at_its_start:
+                robot.revoked.add([*stretch[: leg + 1], end.at])
             if len(robot.held) == 1:
                 robot.progress.set_off(now)
-            for point in stretch[1:]:
+            for point in ahead:
                 robot.extend(Waypoint(point))
-            return
+            return True
+    return False

@@ -3,6 +3,8 @@
 Planning that needs more takes more ticks, and robots are released in each of them.
 """
 
+import math
+
 from ..solvers.window.travel import Travel
 
 UNITS_A_SECOND = 2_000_000  # about a third of one core
@@ -10,14 +12,15 @@ _LONGEST_BURST = 0.25  # seconds' worth
 
 
 class WorkAllowance:
-    def __init__(self) -> None:
-        self._travel: Travel | None = None
-        self._until = self._now = 0.0  # the count of work up to which it may go
+    def __init__(self, travel: Travel) -> None:
+        self._travel, self._now = travel, 0.0
+        self._until = math.inf  # the count of work up to which it may go
 
-    def left(self, travel: Travel, now: float) -> int:
+    def left(self, now: float) -> int:
         """Negative after a piece of work that took more than was left."""
-        most = travel.work + _LONGEST_BURST * UNITS_A_SECOND
         earned = self._until + max(now - self._now, 0) * UNITS_A_SECOND
-        self._until = min(earned, most) if travel is self._travel else most
-        self._travel, self._now = travel, now
-        return int(self._until - travel.work)
+        self._until, self._now = (
+            min(earned, self._travel.work + _LONGEST_BURST * UNITS_A_SECOND),
+            now,
+        )
+        return int(self._until - self._travel.work)

@@ -57,6 +57,14 @@ def test_full_plans_alone_get_every_order_done(monkeypatch):
     assert run.manager.replans > 0
 
 
+def test_a_full_plan_outlasts_changes_that_are_not_in_its_way(monkeypatch):
+    monkeypatch.setattr("mapfmg_ros.solvers.window.planner._SEARCHES", 1)
+    run = Run(3, 3, drawn(LONG_LANE))
+    while not run.go(1).finished:
+        run.manager.robots_changed()
+    run.check_all_done_once()
+
+
 def test_the_others_work_on_while_a_plan_is_made_for_one(monkeypatch):
     def slowly(*arguments):
         return plan_locally(*arguments)[0], 60.0

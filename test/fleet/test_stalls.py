@@ -1,6 +1,7 @@
 """What becomes of orders and of released space when a robot stalls or is not heard."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from fleet_runs import BLOCKED, DONE, FAILED, Run, with_block
@@ -175,3 +176,17 @@ def test_a_robot_that_came_to_rest_past_the_start_of_its_way_back_gets_another()
     robot = run.go(2).manager.robots["robot_1"]
     disc.x += 0.2
     assert run.go(20).manager.robots["robot_1"].path[0] == robot.pose
+
+
+def test_a_robot_that_never_acknowledges_is_not_shut_in_by_what_was_taken_from_it():
+    site = generated_site(1, lanes=1)
+    below, middle, above = (pick.at for pick in site.picks[1:4])
+    run = Run(1, [], replace(site, parking=[middle]))
+    run.links["robot_1"].acknowledgements.loss = 1
+    robot = run.go(1).manager.robots["robot_1"]
+    for end in (below, above):
+        robot.revoked.add([(middle[0] + 0.02, middle[1]), end])
+    robot.delivery.revoke()
+    run.orders.append(Order("a", (), site.stations[0]))
+    run.manager.submit(run.orders[0], run.now)
+    run.go().check_all_done_once()

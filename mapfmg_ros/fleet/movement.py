@@ -1,0 +1,65 @@
+"""One tick's work for the robots that can move: hand out orders, plan, and release."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..maps.roadmap import Roadmap
+from ..solvers.window.travel import Travel
+from .dispatch import Dispatcher
+from .floor import Floor
+from .orders import Point
+from .pass_through import PassThrough
+from .plan_requests import PlanRequest
+from .planning import Planning
+from .robot import Robot
+from .settings import FleetSettings, Timing
+from .traffic import NoTrafficControl, TrafficControl
+from .work_allowance import WorkAllowance
+
+_ASSIGNING_PERIOD = 1.0  # seconds
+
+
+class Movement:
+    """It lasts for as long as the roadmap's graph and the timing stay the same."""
+
+    def __init__(
+        self,
+        roadmap: Roadmap,
+        timing: Timing,
+        settings: FleetSettings,
+        parking: Sequence[Point],
+        pass_through: bool,
+    ) -> None:
+        self.travel, self.timing = Travel(roadmap), timing
+        self._roadmap, self._release_steps = roadmap, settings.release_steps
+        floor = Floor(roadmap, self.travel, {})
+        self.planning = (
+            PassThrough(floor, timing)
+            if pass_through
+            else Planning(floor, timing, settings, parking)
+        )
+        self._traffic_control = NoTrafficControl if pass_through else TrafficControl
+        self._allowance, self._assigned = WorkAllowance(self.travel), -math.inf
+
+    def fits(self, roadmap: Roadmap, timing: Timing) -> bool:
+        parts = ("robot_radius", "positions", "edges", "one_way")
+        return timing == self.timing and all(
+            np.array_equal(getattr(roadmap, part), getattr(self._roadmap, part)) for part in parts
+        )
+
+    def update(
+        self, floor: Floor, robots: list[Robot], dispatcher: Dispatcher, can_ask: bool, now: float
+    ) -> PlanRequest | None:
+        """Orders get up to half of the tick's allowance of work, and planning gets the rest."""
+        working, allowance = [robot for robot in robots if not robot.is_obstacle], self._allowance
+        work = allowance.left(now)
+        if work > 0 and now - self._assigned >= _ASSIGNING_PERIOD:
+            dispatcher.assign(floor, working, now, work // 2)
+            if allowance.left(now) > work // 2:  # or there is more to do
+                self._assigned = now
+        request = self.planning.update(floor, working, now, allowance.left(now), can_ask)
+        traffic = self._traffic_control(robots, self._roadmap.robot_radius, self._release_steps)
+        traffic.release(working, self.planning, now)
+        return request
