@@ -36,7 +36,7 @@ class Player:
         self._planner = WindowPlanner(self._travel, 1.0, True, _WINDOW, seed)
         self._planner.resize(len(game.at))
         self._random = np.random.default_rng(seed)
-        self._lengths: dict[int, int] = {}  # of the open tasks that have been looked at
+        self._lengths: dict[int, int] = {}  # of the tasks that have been looked at
         self._units_a_second = 1e6
 
     def decide(self, seconds: float, changed: list[int]) -> np.ndarray:
@@ -62,7 +62,7 @@ class Player:
     def _assign(self, deadline: float) -> list[int]:
         """Give tasks to free robots, and better ones to some that have not begun theirs."""
         game = self._game
-        for task in game.unassigned - self._lengths.keys():
+        for task in [task for task in game.unassigned if task not in self._lengths]:
             errands = game.errands(task)
             self._lengths[task] = sum(map(self._travel.between, errands, errands[1:]))
             if time.perf_counter() > deadline:
@@ -71,7 +71,7 @@ class Player:
         unbegun = self._random.permutation(np.flatnonzero((game.task >= 0) & (game.done == 0)))
         robots = np.concatenate([unbegun[:_MOST_RECONSIDERED], free])
         held = game.task[unbegun[:_MOST_RECONSIDERED]].tolist()
-        tasks = held + list(game.unassigned & self._lengths.keys())
+        tasks = held + [task for task in game.unassigned if task in self._lengths]
         if not (len(free) and tasks):
             return []
         lengths = np.array([self._lengths[task] for task in tasks])
@@ -102,12 +102,11 @@ def play(game: Game, steps: int, seconds: float, seed: int) -> int:
         began = time.perf_counter()
         actions = player.decide(seconds, changed)
         player.commit(actions)
-        late, changed = min(int((time.perf_counter() - began) / seconds), steps - game.step), []
-        for _ in range(late):
-            changed += game.advance(np.full_like(actions, WAIT))
+        late = min(int((time.perf_counter() - began) / seconds), steps - game.step)
+        game.lose_steps(late)
         lost += late
         if game.step < steps:
-            changed += game.advance(actions)
+            changed = game.advance(actions)
         if game.step % 250 == 0:
             print(f"step {game.step}: {game.finished} tasks, {lost} steps lost", file=sys.stderr)
     return lost

@@ -47,6 +47,11 @@ class Game:
             self.unassigned.remove(task)
             self.task[robot], self._bound_for[robot] = task, self.errands(task)[0]
 
+    def lose_steps(self, count: int) -> None:
+        """All robots wait, and do no errand."""
+        self.step += count
+        self._actions += [np.full(len(self.at), WAIT, dtype=np.uint8)] * count
+
     def advance(self, actions: np.ndarray) -> list[int]:
         """Play one step, and return the robots that have done an errand in it."""
         self.step += 1

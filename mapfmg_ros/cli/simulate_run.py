@@ -36,16 +36,18 @@ def run_and_report(
     with cancel_on_interrupt() as cancel:
         began = time.monotonic()
         with _progress(orders) as show:
-            _run(simulation, log, duration, cancel, show)
+            picks = _run(simulation, log, duration, cancel, show)
         factor = simulation.now / max(time.monotonic() - began, 1e-9)
         if output is not None:
             save_run(log, output)
     figures = log.figures()
-    for label, value in (*run_figures(figures), ("real-time factor", f"{factor:.1f}")):
+    left = orders - figures["orders_completed"] - figures["orders_failed"]
+    # Picks an hour are of completed orders, of which a short run has few.
+    so_far = [("orders left", f"{left}"), ("picks made", f"{picks}")] if left else []
+    for label, value in (*run_figures(figures), *so_far, ("real-time factor", f"{factor:.1f}")):
         print(f"{label:<18}{value}")
     if output is not None:
         print(f"{'run file':<18}{printable(output)}")
-    left = orders - figures["orders_completed"] - figures["orders_failed"]
     if cancel.is_set() and left:
         print_warning(f"interrupted, with {left} of {orders} orders left")
         return EXIT_INTERRUPTED
@@ -67,7 +69,9 @@ def _run(
     duration: float,
     cancel: threading.Event,
     show: Callable[[RunLog], None],
-) -> None:
+) -> int:
+    """Return the picks that were made."""
+    picks = 0
     log.sample(simulation.now, simulation.fleet.positions, simulation.fleet.yaws)
     while not (simulation.finished or simulation.stuck or cancel.is_set()):
         if simulation.now >= duration - 1e-9:
@@ -78,6 +82,7 @@ def _run(
         log.collisions = simulation.fleet.collisions
         for served in updates.served:
             log.note_served(served)
+            picks += not served.is_station
         for status in updates.statuses:
             log.note_status(status)
             if status.state is OrderState.FAILED:
@@ -85,6 +90,7 @@ def _run(
         for warning in updates.warnings:
             print_warning(f"at {simulation.now:.0f} s: {warning}")
         show(log)
+    return picks
 
 
 def _confirm_after_dwell(simulation: Simulation) -> None:

@@ -25,6 +25,7 @@ class Destinations:
         floor, tour, end = self._floor, robot.tour, robot.held[-1]
         while tour and floor.vertex(tour[0].location.at) == end.vertex:
             end.errands.append(tour.pop(0))
+            robot.needs_tour |= not tour  # it may have orders that this one had no room for
         places = [errand.location for errand in tour[:GOALS_AHEAD]]
         targets = [Target(floor.vertex(p.at) or 0, round(p.dwell / self._step)) for p in places]
         # While it serves its last place, it may yet get another order.

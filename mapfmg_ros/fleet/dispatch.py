@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import compress, islice
 
 from ..model.failure import Failure
 from .floor import Floor, Reach
@@ -89,11 +89,15 @@ class Dispatcher:
         errands = robot.open_errands()
         ending = {errand.ticket for errand in robot.held[-1].errands if errand.is_station}
         carried = [t for t in robot.tickets if t not in ending][: self._settings.capacity]
+        if floor.is_directed:  # an order that lies downstream must wait for the next tour
+            places = [ticket.order.locations[-1].at for ticket in carried]
+            carried = list(compress(carried, (floor.are_joined(at, places[0]) for at in places)))
         picks = [each for each in errands if each.ticket in carried and not each.is_station]
         stations = [each for each in errands if each.ticket in carried and each.is_station]
         tour = Tour(floor.start_of(robot), floor.vertices_of(picks), floor.vertices_of(stations))
         errands = picks + stations
-        robot.tour = [errands[n] for n in tour.sequence(floor.travel)[0]] if errands else []
+        sequence = tour.sequence(floor.travel)[0] if errands else []
+        robot.tour = sorted((errands[n] for n in sequence), key=lambda errand: errand.is_station)
         robot.needs_tour = False
 
     def set_aside(

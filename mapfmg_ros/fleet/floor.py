@@ -84,6 +84,13 @@ class Floor:
             return NOWHERE
         return vertex if math.dist(self.place(vertex), point) < _SAME_PLACE else NOWHERE
 
+    def is_clear(self, way: Sequence[Point]) -> bool:
+        return self._roadmap.is_clear(way)
+
+    def are_joined(self, first: Point, second: Point) -> bool:
+        """Whether a robot could drive both ways between them, with nobody in the way."""
+        return self._region_later(first) == self._region_later(second)
+
     def vertices_under(self, point: Point) -> list[int]:
         """Those that no other robot can use while one stands here."""
         return self._roadmap.obstructed(point)[0] if self._roadmap.holds(point) else []
@@ -107,8 +114,9 @@ class Floor:
         """Why a robot could not get to a place and back, even with nobody in the way."""
         if failure := check_place(self._roadmap, point):
             return failure.reason
-        is_joined = self._region_later(point) == self._region_later(robot.held[-1].at)
-        return "" if is_joined else f"is cut off from {robot.name!r}"
+        return (
+            "" if self.are_joined(point, robot.held[-1].at) else f"is cut off from {robot.name!r}"
+        )
 
     def region(self, point: Point) -> int:
         """Points of one region can be driven between, both ways."""

@@ -37,9 +37,10 @@ class FullPlan:
     ) -> None:
         self._is_whole, self._left = is_whole, 0  # waypoints that are yet to be released
         self.crew, self.is_adopted, self._floor = list(crew), False, floor
+        self._checked_on: Floor | None = floor
         self._tickets = {robot: robot.tour[0].ticket for robot in goals if robot.tour}
         # Among one-way lanes, a robot that may end anywhere could be left with no way back.
-        finish = "start" if floor.is_directed and goals else "anywhere"
+        finish = "start" if goals and len(floor.reach(crew).now) > 1 else "anywhere"
         tasks = [
             Task(
                 robot.name,
@@ -74,6 +75,7 @@ class FullPlan:
             robot.planned = deque(each for each in route if each.step <= end)
             if robot.planned and math.dist(route[0].at, robot.held[-1].at) < _SAME_PLACE:
                 robot.planned.popleft()
+        self._checked_on = None  # the map may have changed since the request
         self.is_adopted, self._left = True, sum(len(robot.planned) for robot in self.crew)
 
     def advance(self, robot: Robot) -> None:
@@ -82,16 +84,22 @@ class FullPlan:
 
     def holds(self, floor: Floor, working: Sequence[Robot]) -> bool:
         """False once a robot of the crew has been stopped, or an obstacle is in the way."""
-        if floor is not self._floor:
-            self._floor = floor
-            planned = (waypoint for robot in self.crew for waypoint in robot.planned)
-            if set(self.crew) - set(working) or any(
-                floor.vertex_at(w.at) == NOWHERE for w in planned
-            ):
+        if floor is not self._checked_on:
+            self._floor = self._checked_on = floor
+            if set(self.crew) - set(working) or not all(map(self._is_open_for, self.crew)):
                 return False
         if not self.is_adopted:
             return self._starts_hold()
         return self._left == sum(len(robot.planned) for robot in self.crew)
+
+    def _is_open_for(self, robot: Robot) -> bool:
+        for waypoint in robot.planned:
+            waypoint.vertex = self._floor.vertex_at(waypoint.at)
+        way = [each.at for each in robot.planned]
+        if way and robot.planned[0].step:  # the way onto the roadmap may begin too near a wall
+            way.insert(0, robot.held[-1].at)
+        is_clear = len(way) < 2 or self._floor.is_clear(way)
+        return is_clear and all(each.vertex != NOWHERE for each in robot.planned)
 
     def _starts_hold(self) -> bool:
         starts = (task.start for task in self.request.tasks)

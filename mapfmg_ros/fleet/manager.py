@@ -56,8 +56,8 @@ class FleetManager:
         movement = self._movement
         timing = timing or (movement.timing if movement else Timing())
         if movement:
-            movement.planning.invalidate()
-        if not (movement and movement.fits(roadmap, timing)):
+            movement.set_roadmap(roadmap, timing)
+        else:
             parking = self.roster.parking
             self._movement = Movement(roadmap, timing, self._settings, parking, self._pass_through)
         self._roadmap, self._floor = roadmap, None
@@ -66,7 +66,6 @@ class FleetManager:
         self._try_again()
         for robot in self.robots.values():
             fit_to_map(robot, roadmap, now)
-            robot.needs_tour = True
 
     def resume(
         self,

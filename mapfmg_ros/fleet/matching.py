@@ -11,24 +11,25 @@ from numpy.typing import NDArray
 from ..solvers.window.assignment import Jobs, assign
 from .floor import Floor, Reach
 from .order_book import OrderBook
-from .orders import Ticket
+from .orders import Location, Ticket
 from .robot import Robot
 from .tours import Trip
 from .turn_taking import TurnTaking
 
 _MOST_ROBOTS = 32  # that are free, and as many that soon will be, in one matching
 _MOST_TOPPED_UP = 8  # tours under way that are looked at in one call
-_MOST_REMEMBERED = 50_000  # orders
+_LONGEST_WAIT = 20.0  # seconds that a robot may have yet to stand, and count as free
+_OVERDRAFT = 1_000_000  # work past the allowance, to fill a tour that is begun
 _AGE_BONUS = 0.1  # of an order's steps, for the oldest that may be chosen
 _WORTH_ADDING = 0.5  # of the steps that an order takes alone
 
 
 class Matcher:
     def __init__(self, book: OrderBook, capacity: int) -> None:
-        self._capacity = capacity
+        self._book, self._capacity = book, capacity
         self._turns = TurnTaking(book, capacity)
         self._trips: dict[Ticket, Trip] = {}
-        self._doable: dict[tuple[Ticket, frozenset[int]], bool] = {}  # from these regions
+        self._doable: dict[tuple[Ticket, Location | None, frozenset[int]], bool] = {}
         self._floor: Floor | None = None
         self._next_to_top_up = 0
         self._step, self._until, self._robots = 1.0, 0, 0  # of the call that is running
@@ -39,7 +40,7 @@ class Matcher:
         """The caller gives each order to its robot before it asks for the next."""
         if not self._floor or floor.travel is not self._floor.travel:
             self._trips = {}
-        if floor is not self._floor or len(self._doable) > _MOST_REMEMBERED:
+        if floor is not self._floor or len(self._doable) > 4 * len(self._book.open) + 1000:
             self._floor, self._doable = floor, {}
         self._step, self._until, self._robots = step, floor.travel.work + work, len(robots)
         crews: dict[int, list[Robot]] = defaultdict(list)
@@ -58,7 +59,7 @@ class Matcher:
         offers: list[Ticket] = []
 
         def is_doable(ticket: Ticket) -> bool:
-            if (key := (ticket, reach.now)) not in self._doable:
+            if (key := (ticket, ticket.order.station, reach.now)) not in self._doable:
                 self._doable[key] = not floor.hindrance(ticket.order, ticket.left, reach)
             return self._doable[key]
 
@@ -78,11 +79,12 @@ class Matcher:
         self, floor: Floor, crew: Sequence[Robot], reach: Reach
     ) -> Generator[tuple[Robot, Ticket], None, bool]:
         """Begin tours for free robots. Return whether any was begun."""
-        free = [robot for robot in crew if not robot.tour]
+        free = [robot for robot in crew if self._is_free(robot)]
         if not free or not (offers := self._offers(floor, reach)):
             return False
         # Every free robot is weighed against few orders, and many orders against a few robots.
-        rows = free if len(offers) <= _MOST_ROBOTS else free[:_MOST_ROBOTS]
+        share = self._share(crew)
+        rows = free if len(offers) <= _MOST_ROBOTS else free[: max(_MOST_ROBOTS // share, 1)]
         if self._turns.is_all_of_one_priority:  # or an urgent one could wait, and a later one go
             soon = (robot for robot in crew if robot.tour and robot.tour[0].is_station)
             rows = [*rows, *islice(soon, _MOST_ROBOTS)]
@@ -94,12 +96,15 @@ class Matcher:
         origins, waits = zip(*(self._free_at(floor, robot) for robot in rows), strict=True)
         pairs = assign(floor.travel, origins, jobs, np.array(waits)[:, None] - self._bonus(offers))
         begun = [(rows[row], offers[column]) for row, column in pairs if not rows[row].tour]
-        share = self._share(crew)
         for robot, ticket in begun:
             yield self._give(robot, ticket)
         for robot, _ in begun if share > 1 else ():
             yield from self._fill(floor, robot, reach, share, math.inf)
         return bool(begun)
+
+    def _is_free(self, robot: Robot) -> bool:
+        is_ending = not robot.tour and robot.dwell_left <= _LONGEST_WAIT
+        return is_ending and len(robot.tickets) <= self._capacity
 
     def _top_up(
         self, floor: Floor, crew: Sequence[Robot], reach: Reach
@@ -118,7 +123,12 @@ class Matcher:
         self, floor: Floor, robot: Robot, reach: Reach, load: int, worth: float
     ) -> Iterator[tuple[Robot, Ticket]]:
         """Add the orders that lie best on its way, if they add at most `worth` of their steps."""
-        while robot.load < load and (offers := self._offers(floor, reach)):
+        while 0 < robot.load < load and floor.travel.work < self._until + _OVERDRAFT:
+            offers, end = self._offers(floor, reach), robot.tour[-1].location.at
+            if floor.is_directed:
+                offers = [t for t in offers if floor.are_joined(t.order.locations[-1].at, end)]
+            if not offers:
+                return
             trips = [self._trips[ticket] for ticket in offers]
             picks = [vertex for trip in trips for vertex in trip.picks]
             stations = [vertex for trip in trips for vertex in trip.stations]
@@ -146,7 +156,7 @@ class Matcher:
         tickets = (ticket for robot in crew for ticket in robot.tickets)
         begun = sum(len(ticket.left) / (len(ticket.order.picks) + 1) for ticket in tickets)
         waiting = self._turns.count_queued(self._capacity * len(crew))
-        return min(math.ceil((waiting + begun) / len(crew)), self._capacity)
+        return min(math.ceil((waiting + begun) / len(crew)), self._capacity) or 1
 
     def _bonus(self, offers: Sequence[Ticket]) -> NDArray[np.float64]:
         typical = sum(min(self._trips[ticket].steps) + 1 for ticket in offers) / len(offers)

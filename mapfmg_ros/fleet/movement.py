@@ -22,8 +22,6 @@ _ASSIGNING_PERIOD = 1.0  # seconds
 
 
 class Movement:
-    """It lasts for as long as the roadmap's graph and the timing stay the same."""
-
     def __init__(
         self,
         roadmap: Roadmap,
@@ -32,22 +30,28 @@ class Movement:
         parking: Sequence[Point],
         pass_through: bool,
     ) -> None:
-        self.travel, self.timing = Travel(roadmap), timing
-        self._roadmap, self._release_steps = roadmap, settings.release_steps
-        floor = Floor(roadmap, self.travel, {})
+        self._release_steps = settings.release_steps
+        floor = self._use(roadmap, timing)
         self.planning = (
             PassThrough(floor, timing)
             if pass_through
             else Planning(floor, timing, settings, parking)
         )
         self._traffic_control = NoTrafficControl if pass_through else TrafficControl
-        self._allowance, self._assigned = WorkAllowance(self.travel), -math.inf
+        self._assigned = -math.inf
 
-    def fits(self, roadmap: Roadmap, timing: Timing) -> bool:
+    def set_roadmap(self, roadmap: Roadmap, timing: Timing) -> None:
+        """Distances, guides and the rolling plan last unless the graph or the timing differs."""
         parts = ("robot_radius", "positions", "edges", "one_way")
-        return timing == self.timing and all(
+        if timing != self.timing or not all(
             np.array_equal(getattr(roadmap, part), getattr(self._roadmap, part)) for part in parts
-        )
+        ):
+            self.planning.change_graph(self._use(roadmap, timing), timing)
+
+    def _use(self, roadmap: Roadmap, timing: Timing) -> Floor:
+        self._roadmap, self.timing, self.travel = roadmap, timing, Travel(roadmap)
+        self._allowance = WorkAllowance(self.travel)
+        return Floor(roadmap, self.travel, {})
 
     def update(
         self, floor: Floor, robots: list[Robot], dispatcher: Dispatcher, can_ask: bool, now: float

@@ -95,6 +95,7 @@ class Ticket:
     postponed: set[int] = field(default_factory=set)  # places that its robot cannot reach now
     hindrance: Hindrance | None = None
     hindered_since: float = 0.0
+    overtaken: int = 0  # by higher priorities, while it was the oldest
     refusal: str = ""  # why the planner would not take it
 
     @property

@@ -17,6 +17,9 @@ class PassThrough:
     full_plan, adopted = None, 0.0
 
     def __init__(self, floor: Floor, timing: Timing) -> None:
+        self.change_graph(floor, timing)
+
+    def change_graph(self, floor: Floor, timing: Timing) -> None:
         self._step = timing.step_duration
         self._moves = moves_on(floor.travel.graph, min(timing.turn_duration / self._step, 100))
         self._guidance = Guidance(self._moves.state_graph, floor.travel.landmarks, 0, 0, 1, 0)

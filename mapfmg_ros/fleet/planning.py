@@ -28,11 +28,17 @@ class Planning:
     def __init__(
         self, floor: Floor, timing: Timing, settings: FleetSettings, parking: Sequence[Point]
     ) -> None:
-        self._settings = settings
+        self._settings, self._parking = settings, parking
         self._rolling = RollingPlan(floor, timing, settings.release_steps, parking)
         self.full_plan: FullPlan | None = None
         self._asked = self.adopted = self._driven = -math.inf
-        self._timeouts = 0
+        self._timeouts = self._joins = 0  # in a row
+
+    def change_graph(self, floor: Floor, timing: Timing) -> None:
+        """A map that keeps changing must not keep a jam from being noticed and cleared."""
+        earlier = self._rolling
+        self._rolling = RollingPlan(floor, timing, self._settings.release_steps, self._parking)
+        self._rolling.take_over_headway(earlier)
 
     def invalidate(self) -> None:
         """Give up the full plan, and time the rolling one anew."""
@@ -77,6 +83,7 @@ class Planning:
         robot.release(waypoint, now)
         if robot.planned and self.full_plan:
             self.full_plan.advance(robot)
+            self._rolling.attach_errands(robot)
             self._driven = now
         else:
             self._rolling.commit(robot)
@@ -90,10 +97,13 @@ class Planning:
 
     def _onto_the_roadmap(self, floor: Floor, robots: Sequence[Robot]) -> FullPlan | None:
         if not (astray := self._rolling.off_roadmap):
+            self._joins = 0
             return None
+        reach = _CREW_CELLS * floor.cell_size * 2 ** min(self._joins, _MOST_WIDENINGS)
+        self._joins += 1
         crew = dict.fromkeys(astray)
         if len(astray) < len(robots):
-            crew.update(dict.fromkeys(_near(robots, astray, _CREW_CELLS * floor.cell_size)))
+            crew.update(dict.fromkeys(_near(robots, astray, reach)))
         return FullPlan([robot for robot in robots if robot in crew], {}, floor, self._time_limit)
 
     def _out_of_a_jam(self, floor: Floor, robots: Sequence[Robot]) -> FullPlan | None:

@@ -77,6 +77,17 @@ class RollingPlan:
         if robot.held[-1].vertex == self._planner.goal(number):
             self._planner.set_targets(number, self._destinations.advance(robot))
 
+    def attach_errands(self, robot: Robot) -> None:
+        """It has been released to a waypoint of another plan, which may be one of its places."""
+        self._destinations.advance(robot)
+
+    def take_over_headway(self, earlier: "RollingPlan") -> None:
+        """From the plan on another graph, whose vertices have other numbers."""
+        self._numbers, headway = earlier._numbers, earlier._planner.headway
+        goals = {n: self._floor.vertex(earlier._floor.place(v)) for n, v in headway.goals.items()}
+        self._planner.resize(len(self._numbers))
+        self._planner.headway.copy(headway, {n: v for n, v in goals.items() if v is not None})
+
     def jammed(self) -> list[Robot]:
         """The robots that get nowhere, those with work first, and then the longest under way."""
         numbers = self._planner.headway.jammed(self.patience / self._step)

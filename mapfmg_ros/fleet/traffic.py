@@ -18,6 +18,7 @@ from .robot import Robot, Waypoint
 
 _ROUNDING = 1e-4  # metres
 _BUCKET = 16  # radii
+_LEAST_BUCKET = 1.0  # metres
 
 
 class Plan(Protocol):
@@ -33,7 +34,7 @@ class TrafficControl:
             (r, leg) for r in robots if r.revoked.stretches for leg in r.revoked.legs()
         ]
         self._longest = max(robot.held_length for robot in robots)
-        self._size = size = _BUCKET * radius
+        self._size = size = max(_BUCKET * radius, self._longest / 2, _LEAST_BUCKET)
         self._buckets: dict[tuple[float, float], list[Robot]] = defaultdict(list)
         for robot in robots:
             x, y = robot.held[0].at

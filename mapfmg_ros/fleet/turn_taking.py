@@ -19,9 +19,8 @@ class TurnTaking:
 
     def __init__(self, book: OrderBook, capacity: int) -> None:
         self._book, self._capacity = book, capacity
-        self._overtaken = 0  # the oldest order, by higher priorities
-        self._oldest: Ticket | None = None
-        self.is_all_of_one_priority = True  # of the orders that were last looked at
+        self._oldest: Ticket | None = None  # of the orders that were last looked at
+        self.is_all_of_one_priority = True
 
     def offers(self, robots: int, is_doable: Callable[[Ticket], bool]) -> list[Ticket]:
         """Orders of one priority, the oldest first."""
@@ -34,21 +33,20 @@ class TurnTaking:
         if not self.is_all_of_one_priority:
             by_age = (t for t in self._book.open.values() if t.state is OrderState.QUEUED)
             oldest = next(filter(is_doable, by_age))
-        if oldest is not self._oldest:
-            self._oldest, self._overtaken = oldest, 0
-        if self._overtaken >= slack:
+        self._oldest = oldest
+        if oldest.overtaken >= slack:
             return [oldest]
 
         def may_overtake(ticket: Ticket) -> bool:
             is_equal = ticket.order.priority == first.order.priority
             return is_equal and ticket.number - first.number <= slack
 
-        most = min(_MOST_OFFERS, slack - self._overtaken + 1)
+        most = min(_MOST_OFFERS, slack - oldest.overtaken + 1)
         return list(islice(chain([first], takewhile(may_overtake, queue)), most))
 
     def note_taken(self, ticket: Ticket) -> None:
         if self._oldest and ticket.order.priority > self._oldest.order.priority:
-            self._overtaken += 1
+            self._oldest.overtaken += 1
 
     def count_queued(self, most: int) -> int:
         return sum(1 for _ in islice(self._queued(), most))

@@ -6,6 +6,7 @@ namespace mapfmg {
 Landmarks::Landmarks(StateGraphPtr graph, int vertex)
     : graph_(graph), rows_(graph->size()), steps_(graph->size(), kUnreachable) {
   if (graph->half_turn()) throw std::invalid_argument("landmarks need a graph without turns");
+  if (!size()) return;
   std::vector<int> nearest;
   for (int steps : Field(*graph, vertex, Field::kAnyExit).steps)
     nearest.push_back(steps == kUnreachable ? -1 : steps);

@@ -160,3 +160,18 @@ def test_an_export_runs_with_its_columns_and_encoding_and_is_confirmed_after_its
     timed, confirmed = visits
     assert [visit["label"] for visit in confirmed] == ["ボルト", "out"]
     assert confirmed[0]["time"] == pytest.approx(timed[0]["time"], abs=0.5)
+
+
+def test_a_duration_ends_a_run_without_a_fault_and_a_capacity_batches(tmp_path):
+    output = tmp_path / "run.json"
+    options = "--robots", 2, "--orders", 20, "--capacity", 3, "--duration", 60, "--output", output
+    done = mapfmg("simulate", *options)
+    figures = {line[:18].strip(): line[18:] for line in done.stdout.splitlines()}
+    assert (done.returncode, json.loads(output.read_text())["duration"]) == (0, 60)
+    assert (figures["orders left"], int(figures["picks made"]) > 4) == ("20", True)
+
+
+@pytest.mark.parametrize("option", ["--duration=0", "--duration=nan", "--capacity=33"])
+def test_a_bad_duration_or_capacity_is_refused(option):
+    done = mapfmg("simulate", option)
+    assert (done.returncode, option[2:10] in done.stderr) == (2, True)

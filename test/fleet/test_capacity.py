@@ -102,3 +102,17 @@ def test_tours_outlive_restarts_and_breakdowns(tmp_path):
         run.kill(3).restart()
     assert (set(run.ended(DONE)), run.fleet.collisions) == ({each.id for each in orders}, 0)
     assert most_on_board(run) == 3
+
+
+def test_a_robot_that_stands_for_long_takes_no_order_meanwhile():
+    slow = replace(SITE.stations[0], dwell=100.0)
+    run = Run(1, [order(n, station=slow) for n in range(3)], SITE)
+    assert max(len(run.go(1).manager.robots["robot_1"].tickets) for _ in range(300)) == 2
+    assert all(s.changed > 80 for s in run.statuses if s.robot and s.id != assigned(run)[0])
+
+
+def test_a_restart_at_a_station_leaves_no_robot_with_an_order_too_many(tmp_path):
+    run = StoredRun(tmp_path / "state.db", 1, [order(n, WEST[n]) for n in range(5)], SITE).go(1)
+    run.go_until(lambda: len(run.manager.robots["robot_1"].tickets) == 2).kill().restart()
+    while not run.go(1).finished:
+        assert len(run.manager.robots["robot_1"].tickets) <= 2

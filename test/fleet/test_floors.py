@@ -9,6 +9,7 @@ from fleet_runs import Run
 
 from mapfmg_ros import InvalidInputError
 from mapfmg_ros.fleet.orders import Location, Order, OrderState
+from mapfmg_ros.fleet.settings import FleetSettings
 from mapfmg_ros.fleet.site import Site
 from mapfmg_ros.formats.locations_file import load_site
 from mapfmg_ros.formats.nav2_map import write_nav2_map
@@ -22,11 +23,7 @@ RING = [(2.0, 3.0), (4.0, 3.0), (6.0, 3.0), (8.0, 3.0), (10.0, 3.0), (10.0, 8.0)
 BAYS = [(x, 1.0) for x in (4.0, 6.0, 8.0)]
 
 
-def ring_site():
-    """An anticlockwise loop, with a parking bay off it for each robot."""
-    points = RING + BAYS
-    lanes = [(n, (n + 1) % len(RING)) for n in range(len(RING))]
-    lanes += [way for n in range(3) for way in ((n + 1, len(RING) + n), (len(RING) + n, n + 1))]
+def route_graph(points, lanes):
     nodes = [
         {"properties": {"id": n}, "geometry": {"type": "Point", "coordinates": at}}
         for n, at in enumerate(points)
@@ -35,7 +32,15 @@ def ring_site():
         {"properties": {"id": 99 + n, "startid": a, "endid": b}, "geometry": {"type": "LineString"}}
         for n, (a, b) in enumerate(lanes)
     ]
-    graph = parse_route_graph(json.dumps({"type": "FeatureCollection", "features": nodes + edges}))
+    return parse_route_graph(json.dumps({"type": "FeatureCollection", "features": nodes + edges}))
+
+
+def ring_site():
+    """An anticlockwise loop, with a parking bay off it for each robot."""
+    points = RING + BAYS
+    lanes = [(n, (n + 1) % len(RING)) for n in range(len(RING))]
+    lanes += [way for n in range(3) for way in ((n + 1, len(RING) + n), (len(RING) + n, n + 1))]
+    graph = route_graph(points, lanes)
     picks = [Location((x, 8.0), 2) for x in (3.0, 5.0, 7.0, 9.0)]
     return Site(
         HALL, 0.25, picks, [Location((2.0, 5.0), 3)], BAYS, RoadmapOptions(route_graph=graph)
@@ -95,3 +100,13 @@ def test_robots_that_are_shut_in_one_lane_do_not_stop_the_others():
     assert list(run.go(90).ended(OrderState.DONE)) == ["outside"]
     run.links["robot_4"].poses.loss = 0
     assert run.go_until(lambda: "robot_3" in run.ended(OrderState.DONE)).fleet.collisions == 0
+
+
+def test_an_order_beyond_a_lane_of_no_return_shares_no_tour_with_one_before_it():
+    lanes = [(0, 1), (1, 0), (1, 2), (2, 3), (3, 2)]
+    graph = route_graph([(2.0, 2.0), (6.0, 2.0), (6.0, 6.0), (2.0, 6.0)], lanes)
+    site = Site(HALL, 0.25, [], [], [(2.0, 2.0)], RoadmapOptions(route_graph=graph))
+    near = Order("near", (Location((5.0, 2.0)),), Location((3.0, 2.0)), priority=1)
+    far = Order("far", (Location((5.0, 6.0)),), Location((3.0, 6.0)))
+    run = Run(1, [near, far], site, settings=FleetSettings(capacity=2)).go()
+    assert [each.location for each in run.served] == [*near.locations, *far.locations]

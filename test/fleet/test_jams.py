@@ -119,3 +119,24 @@ def test_a_plan_is_charged_its_time_limit_or_its_work_if_that_is_more():
 def hall():
     grid = OccupancyMap(np.zeros((600, 600), dtype=np.int8), 0.05)
     return Site(grid, 0.25, [], [], []).roadmap
+
+
+def test_a_jam_is_cleared_while_the_map_keeps_changing(monkeypatch):
+    monkeypatch.setattr("mapfmg_ros.solvers.window.planner._SEARCHES", 1)
+    rows = [row + "#.." for row in LONG_LANE]
+    grids = [drawn(rows).grid, drawn([*rows[:-1], rows[-1][:-2] + "##"]).grid]
+    run = Run(3, 3, drawn(rows))
+    while not run.go(10).finished:
+        grids.reverse()
+        run.set_map(grids[0])
+    run.check_all_done_once()
+
+
+def test_a_map_without_any_floor_stops_the_fleet_until_the_next():
+    run = Run(3, 3).go(5)
+    grid = run.site.grid
+    run.set_map(OccupancyMap(np.full_like(grid.data, -1), grid.resolution))
+    run.fleet.is_clear = lambda _: True  # the walls close on robots that have yet to hear of it
+    assert all(robot.trouble for robot in run.go(20).manager.robots.values())
+    run.set_map(grid)
+    run.go().check_all_done_once()

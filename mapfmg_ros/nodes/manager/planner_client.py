@@ -89,6 +89,7 @@ class PlannerClient:
             if mismatch:
                 why = f"the planner and the fleet manager disagree: {mismatch}; {_ADVICE}"
                 reply = PlanReply("failed", why)
+                self.is_up = False  # a new greeting shows whether a map was only late
             self._finish(call, reply)
         elif not offered:
             self._drop(call, "the planner has gone away")

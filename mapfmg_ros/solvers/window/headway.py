@@ -13,6 +13,7 @@ _NEARNESS = 5.0  # how much more a robot counts at its goal than far from it
 _NEAR = 10  # steps
 _FAR_BACK = 4  # steps
 _SLOWEST = 5  # times as long as its way, that a robot may take
+_COLUMNS = ("stuck", "age", "rescues", "_nearest", "_first", "_urgency", "_forgiven", "_setback")
 
 
 class Headway:
@@ -29,27 +30,24 @@ class Headway:
         self._forgiven = np.zeros(0)  # its age at that time
         self._setback = np.zeros(0)  # the most cost to go that it has lost while stuck
         self.rescues = np.zeros(0)  # for the caller to count, on the way to this goal
-        self._goals: dict[int, int] = {}
+        self.goals: dict[int, int] = {}
 
     def resize(self, count: int) -> None:
         if (old := len(self.age)) < count:
-            for name in (
-                "stuck",
-                "age",
-                "_nearest",
-                "_first",
-                "_urgency",
-                "_forgiven",
-                "_setback",
-                "rescues",
-            ):
+            for name in _COLUMNS:
                 setattr(self, name, np.pad(getattr(self, name), (0, count - old)))
             self._nearest[old:] = self._first[old:] = FAR
 
+    def copy(self, other: "Headway", goals: dict[int, int]) -> None:
+        """Go on where another has got to. `goals` are its goals, as they are numbered here."""
+        self.goals = goals
+        for name in _COLUMNS:
+            setattr(self, name, getattr(other, name))
+
     def aim(self, robot: int, goal: int) -> None:
         """If it was bound there before it was taken off the plan, its times go on."""
-        if self._goals.get(robot) != goal:
-            self._goals[robot] = goal
+        if self.goals.get(robot) != goal:
+            self.goals[robot] = goal
             self._nearest[robot] = self._first[robot] = FAR
             self.stuck[robot] = self.age[robot] = self._forgiven[robot] = self.rescues[robot] = 0
 

@@ -29,7 +29,9 @@ class Travel:
     def __init__(self, graph: Graph) -> None:
         self.graph, self.work = graph, 0
         self._state_graph, self._fields = Moves(graph).state_graph, FieldCache()
-        self.landmarks = Landmarks(self._state_graph, int(np.bincount(graph.components).argmax()))
+        self.landmarks = Landmarks(
+            self._state_graph, int(np.bincount(graph.components, minlength=1).argmax())
+        )
         self._pairs: dict[tuple[int, int], int] = {}
 
     def between(self, origin: int, target: int) -> int:
