@@ -90,3 +90,9 @@ def test_files_are_checked_with_the_map_settings(tmp_path, monkeypatch, kind):
 def test_a_bad_topic_or_mask_is_refused(bad):
     with pytest.raises(InvalidInputError, match=r"_topic|none\.yaml"):
         planner_programs(PlannerOptions(**bad))
+
+
+def test_a_capacity_in_the_file_holds_unless_the_argument_is_given(tmp_path):
+    text = "/**: {ros__parameters: {capacity: 4}}"
+    assert settings(tmp_path, text) == {"capacity": "4"}
+    assert settings(tmp_path, text, {"capacity"}) == {}

@@ -135,6 +135,7 @@ def settings_from_file(
             "robot_radius",
             *MAP_SETTINGS,
             "turn_duration",
+            "capacity",
             *_FILES,
             "columns",
             "encoding",
