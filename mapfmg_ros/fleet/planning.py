@@ -101,10 +101,7 @@ class Planning:
             return None
         reach = _CREW_CELLS * floor.cell_size * 2 ** min(self._joins, _MOST_WIDENINGS)
         self._joins += 1
-        crew = dict.fromkeys(astray)
-        if len(astray) < len(robots):
-            crew.update(dict.fromkeys(_near(robots, astray, reach)))
-        return FullPlan([robot for robot in robots if robot in crew], {}, floor, self._time_limit)
+        return FullPlan(_near(robots, astray, reach), {}, floor, self._time_limit)
 
     def _out_of_a_jam(self, floor: Floor, robots: Sequence[Robot]) -> FullPlan | None:
         if not (jammed := self._rolling.jammed()):

@@ -39,14 +39,14 @@ class RollingPlan:
         self._floor, self._destinations = floor, Destinations(floor, (), self._step)
         self._numbers: dict[str, int] = {}  # in the window; a name keeps its number
         self._robots: dict[int, Robot] = {}  # those that are in the plan
-        self._has_floor, self._timed = False, -math.inf
+        self._timed = -math.inf
 
     def update(
         self, floor: Floor, robots: Sequence[Robot], apart: Collection[Robot], now: float
     ) -> None:
         """The robots that are `apart` follow another plan, and the rest keep off their ways."""
-        if floor is not self._floor or not self._has_floor:
-            self._floor, self._has_floor, self.is_outdated = floor, True, True
+        if floor is not self._floor:
+            self._floor, self.is_outdated = floor, True
             self._destinations = Destinations(floor, robots, self._step)
             self._planner.close(floor.closed_arcs)
             spots = self._parking | {floor.vertex(robot.home) for robot in robots}
