@@ -1,42 +1,11 @@
-// The Python face of the kernels; _kernels.pyi describes it.
-#include <pybind11/functional.h>
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
+// The module, with the Python face of tours and of the first plan's kernels.
+#include "bindings.hpp"
 
-#include "cover.hpp"
-#include "joint.hpp"
-#include "mdd.hpp"
-#include "mutex.hpp"
-#include "router.hpp"
 #include "stepper.hpp"
 
-namespace py = pybind11;
-using namespace py::literals;
 using namespace mapfmg;
 
 namespace {
-
-using Ints = py::array_t<int, py::array::c_style | py::array::forcecast>;
-using NoGil = py::call_guard<py::gil_scoped_release>;
-template <class T>
-using Class = py::class_<T, std::shared_ptr<T>>;
-
-Ints to_array(const std::vector<int>& values) { return Ints(values.size(), values.data()); }
-std::vector<int> to_vector(const Ints& array) {
-  return {array.data(), array.data() + array.size()};
-}
-
-using Stance = std::tuple<int, int, int>;
-Stance stance_of(const State& state) { return {state.vertex, state.pose, state.turned}; }
-
-py::tuple mdd_arrays(const Mdd& mdd) {
-  std::vector<int> steps, vertices;
-  for (int step = 0; step <= mdd.depth(); ++step) steps.resize(mdd.layer_starts[step + 1], step);
-  for (State state : mdd.states) vertices.push_back(state.vertex);
-  return py::make_tuple(to_array(steps), to_array(vertices), to_array(mdd.parent_starts),
-                        to_array(mdd.parent_list));
-}
 
 void bind_tours(py::module_& m) {
   Class<StateGraph>(m, "StateGraph")
@@ -79,87 +48,6 @@ void bind_tours(py::module_& m) {
       .def("short_order", &Tour::short_order, NoGil())
       .def("service_steps",
            [](const Tour& tour, const Ints& path) { return tour.service_steps(to_vector(path)); });
-}
-
-void bind_traffic(py::module_& m) {
-  Class<Route>(m, "Route")
-      .def(py::init([](const Ints& path, int cost, bool yields) {
-        if (path.size() == 0) throw std::invalid_argument("a route needs a start");
-        return Route{to_vector(path), cost, yields};
-      }))
-      .def_readonly("cost", &Route::cost)
-      .def_readonly("yields", &Route::yields)
-      .def_property_readonly("path", [](const Route& route) { return to_array(route.path); })
-      .def_property_readonly("last_step", [](const Route& route) { return route.path.size() - 1; })
-      .def("at", &Route::at);
-  Class<Traffic>(m, "Traffic")
-      .def(py::init<StateGraphPtr, int, bool>())
-      .def("place", &Traffic::place)
-      .def("place_all",
-           [](Traffic& traffic, const std::vector<RoutePtr>& routes) {
-             for (size_t i = 0; i < routes.size(); ++i) traffic.place(i, routes[i]);
-           })
-      .def("collisions", &Traffic::collisions);
-}
-
-void bind_searches(py::module_& m) {
-  py::enum_<Ban::Kind>(m, "Ban")
-      .value("VERTEX", Ban::kVertex)
-      .value("MOVE", Ban::kMove)
-      .value("REST", Ban::kRest);
-  Class<Constraints>(m, "Constraints")
-      .def(py::init())
-      .def("adding",
-           [](ConstraintsPtr parent, Ban::Kind kind, int vertex, int first, int last, int detail) {
-             return ConstraintsPtr(new Constraints{
-                 parent, {{kind, vertex, first, last, detail}}, parent->least_cost});
-           });
-  py::enum_<Avoid>(m, "Avoid")
-      .value("NOBODY", Avoid::kNobody)
-      .value("WORKING", Avoid::kWorking)
-      .value("EVERYBODY", Avoid::kEverybody);
-  Class<Router>(m, "Router")
-      .def(py::init<std::shared_ptr<Traffic>, Poll>())
-      .def_readonly("next_cost", &Router::next_cost)
-      .def_readonly("work", &Router::work)
-      .def(
-          "route",
-          [](Router& router, int robot, TourPtr tour, ConstraintsPtr constraints, Avoid avoid,
-             int max_cost, double greed, int max_nodes, RoutePtr resumed, uint16_t look_back) {
-            return router.route(
-                {robot, tour, constraints, avoid, max_cost, greed, max_nodes, resumed, look_back});
-          },
-          "robot"_a, "tour"_a, "constraints"_a = nullptr, "avoid"_a = Avoid::kNobody,
-          "max_cost"_a = kForever - 1, "greed"_a = 1.0, "max_nodes"_a = INT32_MAX,
-          "resumed"_a = nullptr, "look_back"_a = 0, NoGil());
-  Class<Mdd>(m, "Mdd")
-      .def_static("build", &Mdd::build, NoGil())
-      .def("narrowed", &Mdd::narrowed, NoGil())
-      .def("__len__", [](const Mdd& mdd) { return mdd.states.size(); })
-      .def("barrier", &Mdd::barrier)
-      .def("blocked_step", &blocked_step, NoGil())
-      .def(
-          "widest_barriers",
-          [](const Mdd& one, const Route& ours, const Mdd& other, const Route& theirs,
-             bool following, long max_pairs) {
-            const Barriers found = widest_barriers(one, ours, other, theirs, following, max_pairs);
-            return std::tuple(found.step, found.ours, found.theirs);
-          },
-          NoGil())
-      .def("forces", &Mdd::forces)
-      .def("places_in",
-           [](const Mdd& mdd, const Mdd* other) { return to_array(mdd.places_in(other)); })
-      .def("stance", [](const Mdd& mdd, int node) { return stance_of(mdd.states.at(node)); })
-      .def("arrays", &mdd_arrays);
-  Class<Cover>(m, "Cover")
-      .def(py::init<Dependencies>(), NoGil())
-      .def_property_readonly("total", &Cover::total)
-      .def("after", &Cover::after);
-  Class<JointSearch>(m, "JointSearch")
-      .def(py::init<std::vector<TourPtr>, bool, Poll>())
-      .def("run", &JointSearch::run, NoGil())
-      .def_property_readonly("lower_bound", &JointSearch::lower_bound)
-      .def_property_readonly("paths", &JointSearch::paths);
 }
 
 // The fleet's state crosses as an array with a row a robot: vertex, phase, busy.
@@ -215,6 +103,8 @@ void bind_stepper(py::module_& m) {
 
 }  // namespace
 
+void bind_traffic(py::module_& m);
+void bind_searches(py::module_& m);
 void bind_window(py::module_& m);
 
 PYBIND11_MODULE(_kernels, m) {

@@ -1,24 +1,11 @@
-// The Python face of the window's kernels; _kernels.pyi describes it.
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
+// The Python face of the window's kernels.
+#include "bindings.hpp"
 #include "ordering.hpp"
 #include "window.hpp"
 
-namespace py = pybind11;
 using namespace mapfmg;
 
 namespace {
-template <class T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
-using Ints = Array<int>;
-
-template <class T>
-Span<T> span(const Array<T>& array) {
-  return {array.data(), array.data() + array.size()};
-}
-
 template <class T>
 auto for_each_robot(T (Window::*value)(int) const) {
   return [value](const Window& window) {

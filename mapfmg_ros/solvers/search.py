@@ -27,6 +27,7 @@ class SolverOptions:
     seed: int = 0
     sat_backend: str = ""
     max_gap: float = 0.0
+    threads: int = 1  # the cores that the search may keep busy
 
 
 class Search:

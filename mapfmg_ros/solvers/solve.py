@@ -19,6 +19,7 @@ from .auto import auto
 from .budget import Budget, Flag, OutOfBudgetError
 from .feasibility import InfeasibleError
 from .hcbs import hcbs
+from .parallel import usable_cores
 from .search import Search, Solver, SolverOptions
 from .smt import smt_hcbs
 from .smt.backends import SAT_BACKENDS
@@ -38,17 +39,19 @@ def solve(
     max_gap: float = 0.0,
     memory_limit: float = 2000.0,
     sat_backend: str = "",
+    threads: int = 0,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: Flag | None = None,
 ) -> Plan:
     """Plan within `time_limit` seconds and `memory_limit` megabytes.
 
     The search ends early with a plan within `max_gap`, a fraction, of the lower bound.
+    It keeps up to `threads` cores busy, or all with 0. Only with 1 does a seed repeat.
     Bad input comes back as the status `invalid`. Setting `cancel`, such as a `threading.Event`,
     ends the search as the time limit would. `on_progress` is called about ten times a second.
     """
     budget = Budget(time_limit, memory_limit, cancel)
-    options = SolverOptions(seed, sat_backend, max_gap)
+    options = SolverOptions(seed, sat_backend, max_gap, usable_cores() if threads == 0 else threads)
     if solver in SOLVERS:
         plan = solve_with(_SOLVERS[solver], problem, budget, options, on_progress)
     else:
@@ -92,6 +95,8 @@ def _check_options(budget: Budget, options: SolverOptions) -> None:
         raise InvalidInputError(f"memory_limit must be above 0 MB, not {budget.memory_limit!r}")
     if not isinstance(options.seed, Integral):
         raise InvalidInputError(f"seed must be a whole number, not {options.seed!r}")
+    if not isinstance(options.threads, Integral) or options.threads < 1:
+        raise InvalidInputError(f"threads must be a whole number from 0, not {options.threads!r}")
     if options.sat_backend not in ("", *SAT_BACKENDS):
         raise InvalidInputError(
             f"there is no sat_backend {options.sat_backend!r}; choose {', '.join(SAT_BACKENDS)}"
