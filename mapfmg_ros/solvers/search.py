@@ -33,6 +33,7 @@ class SolverOptions:
 class Search:
     def __init__(self, instance: Instance, budget: Budget, options: SolverOptions) -> None:
         self.instance, self.budget, self.options = instance, budget, options
+        self.free_threads = options.threads  # those that no solver keeps busy in another process
         jobs = instance.jobs
         check_distinct_finishes(instance)
         self.builder = self._turnless = TourBuilder(instance, budget)
