@@ -21,7 +21,8 @@
     time_limit: 5.0         # seconds, for requests that give none
     max_gap: 0.0            # stop once the cost is within this fraction of the lower bound
     memory_limit: 2000.0    # megabytes for one search
-    seed: 0
+    seed: 0                 # repeats a search only with threads: 1
+    threads: 0              # cores that the running searches share; 0 is all
 
     # Several clients
     max_requests: 32        # calls open at once; more are refused

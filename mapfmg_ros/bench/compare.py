@@ -1,10 +1,11 @@
-"""Our exact solvers against a peer's variants, on the runs of one sweep."""
+"""Our solvers against peers, on the runs of one sweep: exact ones by time, others by cost."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from statistics import geometric_mean
+from itertools import product
+from statistics import geometric_mean, mean
 
-from .peers import PEERS, Peer
+from .peers import PEER_OF, PEERS, Peer
 from .protocol import EXACT_SOLVERS, Result, Run
 from .sweep import Series
 
@@ -25,6 +26,47 @@ class Comparison:
     def reach_ratios(self, goals: int) -> list[float]:
         """A map on which the peer reaches no fleet has no ratio."""
         return [a.reach / b.reach for a, b in self.reaches[goals].values() if b.reach]
+
+
+@dataclass(frozen=True)
+class PlanCosts:
+    """One fleet size, on the scenarios that both solvers ran. Each pair has ours first.
+
+    The means are of the scenarios in which both found a plan. Both gaps are over the sum of the
+    shortest paths, since a better bound of ours would otherwise count as a better plan.
+    """
+
+    robots: int
+    runs: int
+    plans: tuple[int, int]
+    costs: tuple[float, float] | None
+    gaps: tuple[float, float] | None
+
+    @classmethod
+    def of(cls, robots: int, pairs: Sequence[tuple[Result, Result]]) -> "PlanCosts":
+        both = [(replace(a, lower_bound=b.lower_bound), b) for a, b in pairs]
+        both = [(a, b) for a, b in both if a.gap is not None and b.gap is not None]
+
+        def means(figure: Callable[[Result], float | None]) -> tuple[float, float] | None:
+            if not both:
+                return None
+            return mean(figure(a) or 0 for a, _ in both), mean(figure(b) or 0 for _, b in both)
+
+        plans = sum(a.cost is not None for a, _ in pairs), sum(b.cost is not None for _, b in pairs)
+        return cls(robots, len(pairs), plans, means(lambda r: r.cost), means(lambda r: r.gap))
+
+
+def plan_costs(all_series: Sequence[Series]) -> Iterator[tuple[Series, Peer, list[PlanCosts]]]:
+    """Each of our solvers that is not only exact, against each anytime peer."""
+    for panel in _panels(all_series):
+        ours = [panel[name] for name in panel if name not in (*EXACT_SOLVERS, *PEER_OF)]
+        peers = [peer for peer in PEERS if not peer.exact and peer.name in panel]
+        for series, peer in product(ours, peers):
+            fleets: dict[int, list[tuple[Result, Result]]] = {}
+            for run, result in series.results.items():
+                for theirs in _results([panel[peer.name]], run):
+                    fleets.setdefault(run.robots, []).append((result, theirs))
+            yield series, peer, [PlanCosts.of(n, fleets[n]) for n in sorted(fleets)]
 
 
 def mean_ratio(ratios: Sequence[float]) -> float | None:
@@ -66,19 +108,24 @@ def cost_disagreements(all_series: Sequence[Series]) -> dict[Run, dict[str, int 
     for series in all_series:
         for run, result in series.results.items():
             if result.status in ("optimal", "infeasible"):
-                instance = replace(run, solver="", sat_backend="")
+                instance = replace(run, solver="", sat_backend="", threads=1)
                 costs.setdefault(instance, {})[run.solver] = result.cost
     return {run: claims for run, claims in costs.items() if len(set(claims.values())) > 1}
 
 
-def _pairings(all_series: Sequence[Series]) -> Iterator[tuple[Series, Peer, list[Series]]]:
+def _panels(all_series: Sequence[Series]) -> Iterable[dict[str, Series]]:
+    """For each map and goal count, its series by solver."""
     panels: dict[tuple[str, int], dict[str, Series]] = {}
     for series in all_series:
         run = series.settings
         panels.setdefault((run.map, run.goals), {})[run.solver] = series
-    for panel in panels.values():
+    return panels.values()
+
+
+def _pairings(all_series: Sequence[Series]) -> Iterator[tuple[Series, Peer, list[Series]]]:
+    for panel in _panels(all_series):
         for peer in PEERS:
-            if variants := [panel[name] for name in peer.variants if name in panel]:
+            if peer.exact and (variants := [panel[v] for v in peer.variants if v in panel]):
                 yield from ((panel[s], peer, variants) for s in EXACT_SOLVERS if s in panel)
 
 

@@ -22,6 +22,8 @@ _POLL_SECONDS = 0.02
 # Starting and reading the input do not count against a peer, so it is killed that much later.
 _START_SECONDS = 0.5
 _SECONDS_PER_INPUT_BYTE = 2e-6
+# An anytime peer answers only once its time is up, and may count neither its tables nor tidying up.
+_ANYTIME_GRACE_SECONDS = 30.0
 
 
 def run_peer(program: Path, collection: Collection, run: Run) -> Result:
@@ -31,16 +33,17 @@ def run_peer(program: Path, collection: Collection, run: Run) -> Result:
         arguments = peer.prepare(collection.problem(run), run, folder)
         size = sum(file.stat().st_size for file in folder.iterdir())
         patience = run.time_limit + _START_SECONDS + size * _SECONDS_PER_INPUT_BYTE
+        patience += 0 if peer.exact else _ANYTIME_GRACE_SECONDS
         process = _start(peer, [str(program.absolute()), *arguments], folder)
         try:
-            limit, peak_mb = _watch(process, patience, run.memory_limit)
+            limit, peak_mb = _watch(process, patience, run)
         finally:
             process.kill()
             process.wait()
         if limit:
             return Result(status="timeout", peak_mb=peak_mb, message=f"killed at the {limit} limit")
         result = replace(_answer(peer, process.returncode, folder), peak_mb=peak_mb)
-    if result.status == "optimal" and (result.seconds or 0) > run.time_limit:
+    if peer.exact and result.status == "optimal" and (result.seconds or 0) > run.time_limit:
         return replace(result, status="timeout", cost=None, message="answered after the time limit")
     return result
 
@@ -64,18 +67,19 @@ def _start(peer: Peer, command: list[str], folder: Path) -> "subprocess.Popen[by
 
 
 def _watch(
-    process: "subprocess.Popen[bytes]", patience: float, memory_limit: float
+    process: "subprocess.Popen[bytes]", patience: float, run: Run
 ) -> tuple[str, float | None]:
     """The limit that it reached, if any, and its peak memory if it lived to be measured."""
     deadline, peak_mb = time.monotonic() + patience, None
+    cpu_seconds = math.ceil(patience * run.threads) + 5
     with suppress(OSError, ValueError):  # ends it even if the sweep is killed
-        resource.prlimit(process.pid, resource.RLIMIT_CPU, (math.ceil(patience) + 5,) * 2)
+        resource.prlimit(process.pid, resource.RLIMIT_CPU, (cpu_seconds, cpu_seconds))
     while True:
         with suppress(subprocess.TimeoutExpired):
             process.wait(_POLL_SECONDS)
             return "", peak_mb
         peak_mb = _peak_megabytes(process.pid) or peak_mb
-        if (peak_mb or 0) > memory_limit:
+        if (peak_mb or 0) > run.memory_limit:
             return "memory", peak_mb
         if time.monotonic() > deadline:
             return "time", peak_mb

@@ -29,6 +29,7 @@ class Run:
     memory_limit: float
     max_gap: float = 0.0
     turn_duration: float = 0.0
+    threads: int = 1
 
 
 @dataclass(frozen=True, kw_only=True)

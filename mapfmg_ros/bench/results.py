@@ -42,6 +42,7 @@ _SETTINGS: dict[str, Callable[[str], Any]] = {
     "memory_limit": float,
     "max_gap": float,
     "turn_duration": float,
+    "threads": int,
 }
 _FIGURES: dict[str, Callable[[str], Any]] = {
     "status": str,
@@ -52,7 +53,7 @@ _FIGURES: dict[str, Callable[[str], Any]] = {
     "message": str,
 }
 # Columns that older files lack, each with the value that their runs had.
-_ADDED = {"turn_duration": "0.0"}
+_ADDED = {"turn_duration": "0.0", "threads": "1"}
 COLUMNS = (
     *(column for column in _SETTINGS if column not in _ADDED),
     *("status", "cost", "lower_bound", "gap", "seconds", "peak_mb", "message"),

@@ -34,6 +34,7 @@ def measure(collection: Collection, run: Run, solver: Callable[..., Plan] = solv
         memory_limit=run.memory_limit,
         max_gap=run.max_gap,
         sat_backend=run.sat_backend,
+        threads=run.threads,
     )
     seconds, peak_mb = round(time.perf_counter() - began, 6), _peak_megabytes()
     if plan.found and (faults := validate(problem, plan)):

@@ -12,7 +12,7 @@ import typer
 
 from ..bench.compare import cost_disagreements, missing_runs
 from ..bench.peer_runner import run_peer
-from ..bench.peers import CBSH2_RTC, MGCBS, PEER_OF
+from ..bench.peers import CBSH2_RTC, LACAM3, MAPF_LNS2, MGCBS, PEER_OF
 from ..bench.protocol import Collection, Result, Run, Runner
 from ..bench.results import ResultsFile
 from ..bench.runner import run_solver
@@ -24,15 +24,27 @@ from ..model.limits import MAX_GOALS, MAX_ROBOTS, MAX_TIME_LIMIT, MAX_TURN_STEPS
 from ..model.task import FINISH_RULES
 from ..solvers.smt.backends import DEFAULT_SAT_BACKEND, SAT_BACKENDS
 from ..solvers.solve import SOLVERS
+from ..solvers.threads import MAX_THREADS, is_thread_count, usable_cores
 from .bench_output import (
     print_comparisons,
     print_disagreements,
+    print_plan_costs,
     print_run,
     print_summary,
     write_plots,
 )
 from .bench_peers import peer_programs, takes
-from .options import MaxGap, MemoryLimit, SatBackend, Seed, TimeLimit, check_choice, names, numbers
+from .options import (
+    MaxGap,
+    MemoryLimit,
+    SatBackend,
+    Seed,
+    Threads,
+    TimeLimit,
+    check_choice,
+    names,
+    numbers,
+)
 from .terminal import EXIT_FAILED, EXIT_INTERRUPTED, print_error, print_warning, printable, reading
 
 _MOST_SCENARIOS = 10_000
@@ -73,12 +85,19 @@ def bench(
     cbsh2_rtc: Annotated[
         Optional[Path], typer.Option(metavar="PATH", help="Compare with this CBSH2-RTC program.")
     ] = None,
+    lacam3: Annotated[
+        Optional[Path], typer.Option(metavar="PATH", help="Compare with this LaCAM3 program.")
+    ] = None,
+    mapf_lns2: Annotated[
+        Optional[Path], typer.Option(metavar="PATH", help="Compare with this MAPF-LNS2 program.")
+    ] = None,
     output: Annotated[
         Path, typer.Option(metavar="DIR", help="For results.csv and the plots.")
     ] = Path("bench-results"),
     turn_duration: Annotated[
         float, typer.Option(metavar="S", help="Seconds for a quarter turn. A step takes 1.")
     ] = 0.0,
+    threads: Threads = 1,
 ) -> None:
     """Measure solvers on MovingAI maps. The same command resumes an interrupted sweep.
 
@@ -100,14 +119,14 @@ def bench(
         memory_limit=memory_limit,
         max_gap=max_gap,
         turn_duration=turn_duration,
+        threads=threads or usable_cores(),
     )
     _check_settings(common, names(solvers))
     fleets = numbers("--robots", robots, MAX_ROBOTS)
     goal_counts = numbers("--goals", goals, MAX_GOALS)
     chosen = numbers("--scenarios", scenarios, _MOST_SCENARIOS)
-    programs = peer_programs(
-        {MGCBS: mgcbs, CBSH2_RTC: cbsh2_rtc}, names(solvers), common, goal_counts
-    )
+    paths = {MGCBS: mgcbs, CBSH2_RTC: cbsh2_rtc, LACAM3: lacam3, MAPF_LNS2: mapf_lns2}
+    programs = peer_programs(paths, names(solvers), common, goal_counts)
     collection, all_series = Collection(folder), []
     for name in collection.maps if maps is None else names(maps):
         largest = replace(common, map=name, robots=1, goals=goal_counts[-1])
@@ -137,10 +156,14 @@ def _check_settings(common: Run, solvers: list[str]) -> None:
         raise InvalidInputError("--max-gap must be a fraction of 0 or more, such as 0.05")
     if not 0 <= common.turn_duration <= MAX_TURN_STEPS:
         raise InvalidInputError(f"--turn-duration must be 0 to {MAX_TURN_STEPS} s")
+    if not is_thread_count(common.threads):
+        raise InvalidInputError(f"--threads must be 0 to {MAX_THREADS}")
 
 
 def _for_solver(run: Run, solver: str) -> Run:
-    """Other solvers' rows are shared between SAT back ends."""
+    """A setting that a solver does not take is left as it runs, so that its rows are shared."""
+    if solver in PEER_OF:
+        run = replace(run, threads=usable_cores() if PEER_OF[solver].all_cores else 1)
     return replace(run, solver=solver, sat_backend=run.sat_backend if solver == "smt-hcbs" else "")
 
 
@@ -184,6 +207,7 @@ def _run(
         raise typer.Exit(EXIT_INTERRUPTED) from None
     print_summary(all_series)
     print_comparisons(all_series)
+    print_plan_costs(all_series)
     written = [file.path, *write_plots(all_series, output)]
     print(printable(f"wrote {', '.join(map(str, written))}"))
     _check_results(all_series)

@@ -4,13 +4,14 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ..bench.compare import LEAST_PEER_SECONDS, Comparison, compare, mean_ratio
+from ..bench.compare import LEAST_PEER_SECONDS, Comparison, compare, mean_ratio, plan_costs
 from ..bench.protocol import Result, Run
 from ..bench.sweep import Point, Series
 from ..formats.files import write_whole
 from .terminal import print_error, print_warning, printable
 
 _ROW = "  {:>6}  {:>6}  {:>8}  {:>8}  {:>6}"
+_COSTS_ROW = "  {:>6}  {:>13}  {:>21}  {:>17}"
 
 
 def print_run(done: int, total: int | None, run: Run, result: Result) -> None:
@@ -43,6 +44,20 @@ def print_comparisons(all_series: Sequence[Series]) -> None:
         print(f"  speed ratio: {speed} that took the peer {LEAST_PEER_SECONDS:g} s or more")
         print(f"  solved by {comparison.solver} while the peer timed out: {comparison.only_ours}")
         print(f"  solved by the peer and not by {comparison.solver}: {comparison.only_peer}")
+
+
+def print_plan_costs(all_series: Sequence[Series]) -> None:
+    for series, peer, fleets in plan_costs(all_series):
+        run = series.settings
+        print(printable(f"{_panel(run)}, {run.solver} : {peer.name}, gaps over shortest paths"))
+        print(_COSTS_ROW.format("robots", "plans", "mean cost", "mean gap"))
+        for fleet in fleets:
+            plans = " : ".join(f"{count}/{fleet.runs}" for count in fleet.plans)
+            means = [
+                " : ".join(format(value, style) for value in pair) if pair else "-"
+                for pair, style in ((fleet.costs, ".1f"), (fleet.gaps, ".2%"))
+            ]
+            print(_COSTS_ROW.format(fleet.robots, plans, *means))
 
 
 def print_disagreements(disagreements: dict[Run, dict[str, int | None]]) -> None:
@@ -83,6 +98,8 @@ def write_plots(all_series: Sequence[Series], folder: Path) -> list[Path]:
     title = f"finish: {run.finish}, following: {str(run.following).lower()}, {run.time_limit:g} s"
     if run.turn_duration:
         title += f", turn_duration: {run.turn_duration:g}"
+    if run.threads > 1:
+        title += f", {run.threads} threads"
     success, runtime = folder / "success.png", folder / "runtime.png"
     write_whole(
         success, success_plot(_panels(all_series, lambda p: 100 * p.solved / p.runs), title)

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..bench.peers import PEER_OF, Peer
 from ..bench.protocol import Run
 from ..model.errors import InvalidInputError
+from ..solvers.threads import usable_cores
 from .terminal import print_warning
 
 
@@ -41,7 +42,12 @@ def _check(peer: Peer, path: Path, common: Run, goal_counts: list[int]) -> None:
             f"{peer.option}: {peer.name} knows no turns, so --turn-duration must be 0"
         )
     if common.max_gap:
-        raise InvalidInputError(f"{peer.option}: {peer.name} is exact, so --max-gap must be 0")
+        why = "is exact" if peer.exact else "uses all of its time"
+        raise InvalidInputError(f"{peer.option}: {peer.name} {why}, so --max-gap must be 0")
+    if peer.whole_seconds and common.time_limit % 1:
+        raise InvalidInputError(f"{peer.option}: {peer.name} takes --time-limit in whole seconds")
+    if peer.all_cores and common.threads < usable_cores():
+        print_warning(f"{peer.name} uses every core; --threads 0 gives our solvers the same")
     if peer.one_goal_only and goal_counts != [1]:
         if 1 not in goal_counts:
             raise InvalidInputError(f"{peer.option}: {peer.name} takes one goal; add 1 to --goals")

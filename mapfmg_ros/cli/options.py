@@ -46,6 +46,9 @@ MaxGap = Annotated[
     float, typer.Option(metavar="FRACTION", help="Stop this near the lower bound: 0.05 is 5%.")
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds random choices.")]
+Threads = Annotated[
+    int, typer.Option(metavar="N", help="Cores for one search; 0 is all. With 1 a seed repeats.")
+]
 SatBackend = Annotated[str, typer.Option(metavar="NAME", help="The SAT solver of smt-hcbs.")]
 Encoding = Annotated[
     Optional[str],

@@ -46,6 +46,7 @@ def plan(
     finish: options.Finish = None,
     following: options.Following = None,
     turn_duration: options.TurnDuration = None,
+    threads: options.Threads = 0,
 ) -> None:
     """Plan collision-free paths through every robot's goals.
 
@@ -72,6 +73,7 @@ def plan(
                 memory_limit=memory_limit,
                 max_gap=max_gap,
                 sat_backend=sat_backend,
+                threads=threads,
                 on_progress=on_progress,
                 cancel=cancel,
             )

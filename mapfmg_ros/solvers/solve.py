@@ -19,10 +19,10 @@ from .auto import auto
 from .budget import Budget, Flag, OutOfBudgetError
 from .feasibility import InfeasibleError
 from .hcbs import hcbs
-from .parallel import usable_cores
 from .search import Search, Solver, SolverOptions
 from .smt import smt_hcbs
 from .smt.backends import SAT_BACKENDS
+from .threads import MAX_THREADS, is_thread_count, usable_cores
 
 _SOLVERS: dict[str, Solver] = {"auto": auto, "hcbs": hcbs, "smt-hcbs": smt_hcbs, "anytime": anytime}
 SOLVERS = tuple(_SOLVERS)
@@ -51,7 +51,9 @@ def solve(
     ends the search as the time limit would. `on_progress` is called about ten times a second.
     """
     budget = Budget(time_limit, memory_limit, cancel)
-    options = SolverOptions(seed, sat_backend, max_gap, usable_cores() if threads == 0 else threads)
+    if is_thread_count(threads):
+        threads = int(threads) or usable_cores()
+    options = SolverOptions(seed, sat_backend, max_gap, threads)
     if solver in SOLVERS:
         plan = solve_with(_SOLVERS[solver], problem, budget, options, on_progress)
     else:
@@ -95,8 +97,10 @@ def _check_options(budget: Budget, options: SolverOptions) -> None:
         raise InvalidInputError(f"memory_limit must be above 0 MB, not {budget.memory_limit!r}")
     if not isinstance(options.seed, Integral):
         raise InvalidInputError(f"seed must be a whole number, not {options.seed!r}")
-    if not isinstance(options.threads, Integral) or options.threads < 1:
-        raise InvalidInputError(f"threads must be a whole number from 0, not {options.threads!r}")
+    if not is_thread_count(options.threads):
+        raise InvalidInputError(
+            f"threads must be a whole number from 0 to {MAX_THREADS}, not {options.threads!r}"
+        )
     if options.sat_backend not in ("", *SAT_BACKENDS):
         raise InvalidInputError(
             f"there is no sat_backend {options.sat_backend!r}; choose {', '.join(SAT_BACKENDS)}"

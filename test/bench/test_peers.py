@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 
-from mapfmg_ros.bench.compare import compare, mean_ratio, missing_runs
+from mapfmg_ros.bench.compare import PlanCosts, compare, mean_ratio, missing_runs
 from mapfmg_ros.bench.peer_runner import run_peer
 from mapfmg_ros.bench.protocol import Collection, Result, Run
 from mapfmg_ros.bench.results import ResultsFile
@@ -70,6 +70,43 @@ def test_cbsh2_is_charged_for_its_tables(folder, cost, status):
     assert (result.status, result.seconds) == (status, 1.5)
 
 
+LACAM3 = "printf 'solved={}\\nsoc={}\\nsoc_lb=2\\ncomp_time=31000\\n' > output.txt"
+LNS2 = (
+    "printf 'runtime,solution cost,sum of distance,preprocessing runtime\\n30,3,2,1\\n'"
+    " > output-LNS.csv"
+)
+
+
+@pytest.mark.parametrize(
+    ("solver", "body", "status", "cost"),
+    [
+        ("LaCAM3", LACAM3.format(1, 3), "feasible", 3),
+        ("LaCAM3", LACAM3.format(1, 2), "optimal", 2),
+        ("LaCAM3", LACAM3.format(0, 0), "timeout", None),
+        ("MAPF-LNS2", LNS2 + "; touch paths.txt", "feasible", 3),
+        ("MAPF-LNS2", LNS2, "timeout", None),  # the cost of paths that collide
+    ],
+)
+def test_an_anytime_peer_may_answer_after_the_limit(folder, solver, body, status, cost):
+    result = run(folder, body, solver=solver)
+    assert result == replace(result, status=status, cost=cost, lower_bound=2, seconds=31)
+
+
+def test_anytime_peers_are_compared_by_cost_with_their_threads_stated(folder):
+    peer = script(folder, LNS2 + "; touch paths.txt")
+    done = bench(folder, "--solvers", "auto", "--threads", "3", "--mapf-lns2", peer)
+    assert "1 1/1 : 1/1 2.0 : 3.0 0.00% : 50.00%" in " ".join(done.stdout.split())
+    runs = ResultsFile(folder / "results.csv").results
+    assert {each.solver: each.threads for each in runs} == {"auto": 3, "MAPF-LNS2": 1}
+
+
+def test_a_better_bound_of_ours_is_no_better_plan():
+    ours = Result(status="feasible", cost=120, lower_bound=115)
+    theirs = Result(status="feasible", cost=110, lower_bound=100)
+    pairs = [(ours, theirs), (replace(ours, cost=999), Result(status="timeout"))]
+    assert PlanCosts.of(9, pairs) == PlanCosts(9, 2, (2, 1), (120, 110), (0.2, 0.1))
+
+
 @pytest.mark.parametrize(
     ("body", "status"),
     [
@@ -106,6 +143,7 @@ def test_what_a_peer_cannot_do_is_refused(folder):
         (["--mgcbs", peer, "--no-following"], "only --finish goal with --following"),
         (["--cbsh2-rtc", peer, "--goals", "2"], "takes one goal"),
         (["--mgcbs", folder / "m.map"], "not an executable"),
+        (["--lacam3", peer, "--time-limit", "0.5"], "whole seconds"),
         (["--solvers", "MGCBS_w1"], "needs --mgcbs"),
     ]:
         done = bench(folder, *options)

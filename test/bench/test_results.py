@@ -41,7 +41,7 @@ def test_a_name_with_dollars_is_plotted():
     assert plots.success_plot({r"$\nothing$": {"hcbs": [(1, 100)]}}, "").startswith(b"\x89PNG")
 
 
-def test_a_file_without_turn_duration_gains_the_column_when_it_needs_it(tmp_path):
+def test_a_file_of_version_1_gains_a_column_when_it_needs_it(tmp_path):
     path = tmp_path / "results.csv"
     path.write_bytes(before := (VERSION_1 / "results.csv").read_bytes())
     file = ResultsFile(path)
@@ -49,5 +49,7 @@ def test_a_file_without_turn_duration_gains_the_column_when_it_needs_it(tmp_path
     file.add(replace(run, seed=99), Result(status="crashed", message='=a, "b"'))
     assert path.read_bytes().startswith(before)
     file.add(replace(run, turn_duration=1.5), Result(status="timeout"))
+    file.add(replace(run, threads=2), Result(status="timeout"))
     assert ResultsFile(path).results == file.results
-    assert [each.turn_duration for each in file.results][-3:] == [0, 0, 1.5]
+    added = [(each.turn_duration, each.threads) for each in file.results]
+    assert added[-4:] == [(0, 1), (0, 1), (1.5, 1), (0, 2)]

@@ -45,7 +45,14 @@ def test_a_wrong_request_is_invalid(tasks, message):
 
 
 @pytest.mark.parametrize(
-    "option", [{"solver": "best"}, {"time_limit": math.nan}, {"time_limit": 0}, {"seed": 0.5}]
+    "option",
+    [
+        {"solver": "best"},
+        {"time_limit": math.nan},
+        {"time_limit": 0},
+        {"seed": 0.5},
+        *({"threads": threads} for threads in (-1, 1.5, True, 10**6)),
+    ],
 )
 def test_a_wrong_option_is_invalid(option):
     plan = solve(Problem.from_grid(ROOMS, []), **option)

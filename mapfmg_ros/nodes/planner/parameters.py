@@ -7,6 +7,7 @@ from rclpy.node import Node
 from ...model.limits import MAX_TIME_LIMIT
 from ...solvers.smt.backends import SAT_BACKENDS
 from ...solvers.solve import SOLVERS
+from ...solvers.threads import MAX_THREADS
 from ..common.parameters import ROADMAP, Setting
 
 SETTINGS = {
@@ -36,6 +37,7 @@ SETTINGS = {
     ),
     "memory_limit": Setting(2000.0, "Megabytes for one search.", (1.0, 1e6)),
     "seed": Setting(0, "Seeds the solver's random choices.", (0, 2**31 - 1)),
+    "threads": Setting(0, "Cores that the running searches share. 0 is all.", (0, MAX_THREADS)),
     "max_requests": Setting(32, "Calls open at once; more are refused.", (1, 1000)),
     "workers": Setting(2, "Search processes.", (1, 64), read_only=True),
 }

@@ -22,6 +22,7 @@ from ...model.limits import MAX_TIME_LIMIT
 from ...model.plan import Progress
 from ...model.text import listing
 from ...solvers.solve import SOLVERS
+from ...solvers.threads import usable_cores
 from ..common.grids import MapFeed, is_empty, read_world, same_frame
 from ..common.spinning import in_thread
 from ..common.world import World
@@ -158,6 +159,7 @@ def _job(
         solver=request.solver or settings["solver"],
         sat_backend=settings["sat_backend"],
         seed=settings["seed"],
+        threads=settings["threads"] or usable_cores(),
         memory_limit=float(settings["memory_limit"]),
         max_gap=_max_gap(request, settings),
         deadline=deadline,

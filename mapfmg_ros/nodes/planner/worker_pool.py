@@ -3,8 +3,9 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 from ...model.failure import FailureCode
 from ...model.plan import Progress
@@ -26,6 +27,7 @@ class WorkerPool:
         self._workers = {Worker() for _ in range(size)}
         self._idle = list(self._workers)
         self._queue: deque[_Ticket] = deque()
+        self._searches = 0
         self._closed = False
         self.restarts = 0
         if not all(worker.wait_until_ready() for worker in self._idle):
@@ -58,7 +60,8 @@ class WorkerPool:
             return cancel.is_set() or (has_plan and self._someone_is_starving())
 
         try:
-            return worker.run(job, world, should_stop, note)
+            with self._share_of(job.threads) as threads:
+                return worker.run(replace(job, threads=threads), world, should_stop, note)
         finally:
             if worker.idle:
                 self._release(worker)
@@ -95,6 +98,18 @@ class WorkerPool:
             finally:
                 self._queue.remove(ticket)
                 self._changed.notify_all()
+
+    @contextmanager
+    def _share_of(self, threads: int) -> Iterator[int]:
+        """An even share among the searches that run or are about to. Each keeps what it got."""
+        with self._changed:
+            self._searches += 1
+            sharing = self._searches + min(len(self._queue), len(self._idle))
+        try:
+            yield max(threads // sharing, 1)
+        finally:
+            with self._changed:
+                self._searches -= 1
 
     def _someone_is_starving(self) -> bool:
         with self._changed:

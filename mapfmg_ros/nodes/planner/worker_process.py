@@ -95,6 +95,7 @@ class WorkerProcess:
             memory_limit=job.memory_limit,
             max_gap=job.max_gap,
             sat_backend=job.sat_backend,
+            threads=job.threads,
             on_progress=self._send,
             cancel=self._cancel,
         )

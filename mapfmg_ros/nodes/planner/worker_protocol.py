@@ -34,6 +34,7 @@ class WorkerRequest:
     solver: str
     sat_backend: str
     seed: int
+    threads: int  # the node's, until the pool has put this search's share in their place
     memory_limit: float
     max_gap: float
     deadline: float

@@ -1,0 +1,29 @@
+"""How many cores a search may keep busy."""
+
+import math
+import os
+from contextlib import suppress
+from numbers import Integral
+from pathlib import Path
+
+MAX_THREADS = 1024
+
+_CGROUP = Path("/sys/fs/cgroup")
+# The files that hold a quota and its period, in version 2 of control groups and in version 1.
+_QUOTA_FILES = (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"))
+
+
+def is_thread_count(value: object) -> bool:
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    return whole and value in range(MAX_THREADS + 1)
+
+
+def usable_cores(cgroup: Path = _CGROUP) -> int:
+    """Those that this process may run on, or its container's CPU quota if that is less."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    for files in _QUOTA_FILES:
+        with suppress(OSError, ValueError):  # no such file, or a quota of "max"
+            quota, period = map(int, " ".join((cgroup / f).read_text() for f in files).split())
+            if quota > 0 and period > 0:
+                cores = min(cores or 1, math.ceil(quota / period))
+    return min(cores or 1, MAX_THREADS)
