@@ -17,12 +17,22 @@ void bind_tours(py::module_& m) {
           "size"_a, "arcs"_a, "directed"_a, "turns"_a = Ints(0), "half_turn"_a = 0);
   Class<Field>(m, "Field")
       .def(py::init<const StateGraph&, int, int>(), NoGil())
+      .def_static("many", &Field::many, NoGil())
+      .def_property_readonly("bytes", &Field::bytes)
       .def_property_readonly("steps",
                              [](const py::object& self) {
-                               const auto& steps = self.cast<const Field&>().steps;
-                               return py::array_t<uint16_t>(steps.size(), steps.data(), self);
+                               const Field& field = self.cast<const Field&>();
+                               if (!field.packed())
+                                 return Array<uint16_t>(field.poses, field.steps.values, self);
+                               Array<uint16_t> steps(field.poses);
+                               for (int pose = 0; pose < field.poses; ++pose)
+                                 steps.mutable_data()[pose] = field.steps[pose];
+                               return steps;
                              })
-      .def("steps_from", [](const Field& field, int vertex) { return field.steps.at(vertex); });
+      .def("steps_from", [](const Field& field, int vertex) {
+        if (vertex < 0 || vertex >= field.poses) throw std::out_of_range("no such vertex");
+        return field.steps[vertex];
+      });
   Class<Motion>(m, "Motion").def(py::init<StateGraphPtr, int, std::vector<int>>());
   Class<Tour>(m, "Tour")
       .def(py::init<Motion, const std::vector<Tour::Goal>&, std::vector<FieldPtr>, int>(), NoGil())
@@ -78,11 +88,9 @@ void bind_stepper(py::module_& m) {
              return array_of(states);
            })
       .def("at_rest",
-           [](const Stepper& stepper, const Ints& array) {
+           [](Stepper& stepper, const Ints& array) {
              py::array_t<bool> resting(stepper.size());
-             const auto states = states_of(stepper, array);
-             for (size_t i = 0; i < stepper.size(); ++i)
-               resting.mutable_at(i) = stepper.tour(i).may_rest(states[i]);
+             stepper.at_rest(states_of(stepper, array).data(), resting.mutable_data());
              return resting;
            })
       .def("count_choices",

@@ -1,5 +1,7 @@
 #include "landmarks.hpp"
 
+#include "field.hpp"
+
 namespace mapfmg {
 
 // Each landmark is the vertex that is farthest from those before.
@@ -8,8 +10,9 @@ Landmarks::Landmarks(StateGraphPtr graph, int vertex)
   if (graph->half_turn()) throw std::invalid_argument("landmarks need a graph without turns");
   if (!size()) return;
   std::vector<int> nearest;
-  for (int steps : Field(*graph, vertex, Field::kAnyExit).steps)
-    nearest.push_back(steps == kUnreachable ? -1 : steps);
+  const Field first(*graph, vertex, Field::kAnyExit);
+  for (int v = 0; v < size(); ++v)
+    nearest.push_back(first.steps[v] == kUnreachable ? -1 : first.steps[v]);
   for (int i = 0; i < kCount; ++i) {
     const int farthest = std::max_element(nearest.begin(), nearest.end()) - nearest.begin();
     const Field field(*graph, farthest, Field::kAnyExit);

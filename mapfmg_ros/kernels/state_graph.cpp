@@ -5,9 +5,6 @@
 #include "flat_map.hpp"
 
 namespace mapfmg {
-namespace {
-[[noreturn]] void too_long() { throw CapacityError("a route is longer than 65,533 steps"); }
-}  // namespace
 
 StateGraph::StateGraph(int size, Span<int> arc_ends, bool directed, std::vector<int> turns,
                        int half_turn)
@@ -53,63 +50,6 @@ void StateGraph::add_turns() {
         at = turns_in_.size(), turns_in_.insert(turns_in_.end(), list.begin(), list.end());
       turn_in_offsets_[pose_after(vertex, exit) - size()] = at;
     }
-}
-
-Field::Field(const StateGraph& graph, int target, int exit)
-    : vertex(graph.checked(target)), exit(exit), steps(graph.poses(), kUnreachable) {
-  if (exit < kAnyExit || exit >= graph.neighbours(vertex).size())
-    throw std::out_of_range("no such exit");
-  steps[vertex] = 0;
-  graph.half_turn() ? spread_with_turns(graph) : spread(graph);
-}
-
-// Breadth first, against the arcs.
-void Field::spread(const StateGraph& graph) {
-  std::unique_ptr<int[]> queue(new int[graph.size()]);
-  const int *offsets = graph.in_offsets_.data(), *sources = graph.sources_.data();
-  queue[0] = vertex;
-  for (int head = 0, tail = 1; head < tail; ++head) {
-    const int at = queue[head], further = steps[at] + 1;
-    if (further == kUnreachable) too_long();
-    for (int next : Span<int>{sources + offsets[at], sources + offsets[at + 1]})
-      if (steps[next] == kUnreachable) steps[queue[tail++] = next] = further;
-  }
-}
-
-// Dijkstra's search against the arcs. Its queue is a ring of buckets, one for each number of steps.
-void Field::spread_with_turns(const StateGraph& graph) {
-  struct Bucket {
-    std::vector<int> arcs = std::vector<int>(64);
-    size_t size = 0;
-  };
-  const int half_turn = graph.half_turn(), *offsets = graph.in_offsets_.data();
-  int mask = 1;
-  while (mask <= half_turn) mask = 2 * mask + 1;
-  std::vector<Bucket> buckets(mask + 1);
-  uint16_t* const after = steps.data() + graph.size();
-  auto reach = [&](int arc, int total) {  // without a branch, which could not be predicted
-    Bucket& bucket = buckets[total & mask];
-    const int before = after[arc];
-    if (bucket.size == bucket.arcs.size()) bucket.arcs.resize(2 * bucket.size);
-    bucket.arcs[bucket.size] = arc, bucket.size += total < before;
-    after[arc] = std::min(total, before);
-  };
-  for (int arc = offsets[vertex]; arc < offsets[vertex + 1]; ++arc)
-    reach(arc, exit == kAnyExit ? 0 : graph.turns(graph.size() + arc)[exit]);
-  for (int now = 0, idle = 0; idle <= mask; ++now) {
-    Bucket& bucket = buckets[now & mask];
-    idle = bucket.size ? 0 : idle + 1;
-    if (bucket.size && now + 1 + half_turn >= kUnreachable) too_long();
-    for (int arc : Span<int>{bucket.arcs.data(), bucket.arcs.data() + bucket.size}) {
-      const int from = graph.sources_[arc], least = std::min<int>(steps[from], now + 1);
-      if (after[arc] != now || now + 1 >= least + half_turn) continue;
-      steps[from] = least;
-      const int* turn = graph.turns_in_.data() + graph.turn_in_offsets_[arc];
-      for (int in = offsets[from], end = offsets[from + 1]; in < end; ++in)
-        reach(in, now + 1 + *turn++);
-    }
-    bucket.size = 0;
-  }
 }
 
 }  // namespace mapfmg

@@ -1,4 +1,4 @@
-// The directed graph of poses that robots move on, and distance fields over it.
+// The directed graph of poses that robots move on.
 //
 // A pose is a vertex and the way that a robot came to face on it. Pose v, for a vertex v, is free
 // to leave by any exit: the robot has stood there long enough for any turn. Where turns take no
@@ -25,6 +25,8 @@ struct CapacityError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+[[noreturn]] inline void too_long() { throw CapacityError("a route is longer than 65,533 steps"); }
+
 template <class T>
 struct Span {
   const T *first, *last;
@@ -48,6 +50,9 @@ class StateGraph {
 
   Span<int> neighbours(int vertex) const {
     return {targets_.data() + offsets_[vertex], targets_.data() + offsets_[vertex + 1]};
+  }
+  Span<int> predecessors(int vertex) const {
+    return {sources_.data() + in_offsets_[vertex], sources_.data() + in_offsets_[vertex + 1]};
   }
   int exit_to(int vertex, int next) const {  // or -1
     const auto all = neighbours(vertex);
@@ -76,21 +81,6 @@ class StateGraph {
   int half_turn_;
 };
 
-// Steps from every pose until a robot is on one vertex and, if `exit` is given, has turned to that.
-// 16 bits each, since a fleet holds thousands of fields.
-struct Field {
-  static constexpr int kAnyExit = -1;
-  Field(const StateGraph& graph, int target, int exit);
-
-  int vertex, exit;
-  std::vector<uint16_t> steps;
-
- private:
-  void spread(const StateGraph& graph);
-  void spread_with_turns(const StateGraph& graph);
-};
-
 using StateGraphPtr = std::shared_ptr<StateGraph>;
-using FieldPtr = std::shared_ptr<Field>;
 
 }  // namespace mapfmg

@@ -3,6 +3,9 @@
 namespace mapfmg {
 namespace {
 constexpr int kLongestChain = 2000;  // of pushes, so that the recursion fits any thread's stack
+constexpr int kLeastReach = 4;
+constexpr size_t kFetchAhead = 6;                // robots
+constexpr uint64_t kNumberMask = (1 << 22) - 1;  // a rank ends with the number of its choice
 uint64_t move_code(int from, int to) { return uint64_t(from) << 32 | to; }
 }  // namespace
 
@@ -10,11 +13,13 @@ Stepper::Stepper(std::vector<TourPtr> tours, const std::vector<RoutePtr>& guides
                  StateGraphPtr turning, bool rotations, unsigned seed)
     : tours_(std::move(tours)),
       guides_(size()),
+      graph_(tour(0).graph()),
       turning_(turning),
       rotations_(rotations),
       random_(seed),
-      choices_(kLongestChain + 2) {
-  here_ = next_ = std::vector<int>(tour(0).graph().size(), kNobody);
+      outlooks_(size()),
+      ranks_(kLongestChain + 2) {
+  here_ = next_ = std::vector<int>(graph_.size(), kNobody);
   for (size_t robot = 0; robot < std::min(size(), guides.size()); ++robot) {
     for (size_t t = 1; guides[robot] && t < guides[robot]->path.size(); ++t)
       guides_[robot].push_back(move_code(guides[robot]->path[t - 1], guides[robot]->path[t]));
@@ -28,24 +33,94 @@ int Stepper::count_choices(int robot, State state) const {
   return count;
 }
 
+void Stepper::at_rest(const State* states, bool* resting) {
+  look_from(states);
+  for (const Outlook& outlook : outlooks_) *resting++ = outlook.rests;
+}
+
+void Stepper::look_from(const State* states) {
+  auto is_known = [&](size_t robot) {
+    const Outlook& outlook = outlooks_[robot];
+    const State& state = states[robot];
+    return outlook.vertex == state.vertex && outlook.phase == state.phase &&
+           outlook.busy == state.busy;
+  };
+  for (size_t robot = 0; robot < size(); ++robot) {
+    if (const size_t soon = robot + kFetchAhead; soon < size() && !is_known(soon))
+      for (const Tour::Option& lead : outlooks_[soon].leads)
+        for (int next : graph_.neighbours(states[soon].vertex)) lead.steps.prefetch(next);
+    if (!is_known(robot)) renew_outlook(robot, states[robot]);
+  }
+}
+
+void Stepper::renew_outlook(int robot, const State& state) {
+  Outlook& outlook = outlooks_[robot];
+  Tour& tour = *tours_[robot];
+  bool follows = false;
+  for (const Choice& choice : outlook.choices) follows |= choice.vertex == state.vertex;
+  follows &= outlook.phase == state.phase;
+  outlook.vertex = state.vertex, outlook.phase = state.phase, outlook.busy = state.busy;
+  if (!follows || --outlook.reach < 1) pick_leads(tour, outlook);
+  outlook.serves = state.busy || tour.begin_service(state).busy;
+  outlook.choices.clear();
+  tour.successors(state, [&](State next) {
+    const int left = next.phase == state.phase ? left_near(robot, next.vertex) + next.busy
+                                               : tour.remaining(next);
+    outlook.choices.push_back({next.vertex, next.phase, next.busy, left});
+  });
+  outlook.rests = outlook.choices[0].left == 0 && tour.may_rest(state);
+}
+
+// A move changes the steps to any goal by at most 1, so an option gains at most 2 on the best.
+void Stepper::pick_leads(const Tour& tour, Outlook& outlook) {
+  outlook.leads.clear(), outlook.reach = kForever;
+  if (graph_.directed()) return;  // there a move can change them by any number
+  const int best = tour.remaining({outlook.vertex, outlook.phase, 0});
+  for (const Tour::Option& option : tour.options(outlook.phase)) {
+    const int reach = (option.steps[outlook.vertex] + option.afterwards - best) / 2;
+    if (reach < kLeastReach)
+      outlook.leads.push_back(option);
+    else
+      outlook.reach = std::min(outlook.reach, reach);
+  }
+}
+
+// The same as `left_at`, for a vertex at most a move away from the robot.
+int Stepper::left_near(int robot, int vertex) const {
+  const Outlook& outlook = outlooks_[robot];
+  if (outlook.leads.empty()) return left_at(robot, vertex);
+  int best = kForever;
+  for (const Tour::Option& lead : outlook.leads)
+    best = std::min(best, lead.steps[vertex] + lead.afterwards);
+  return best;
+}
+
+int Stepper::left_at(int robot, int vertex) const {
+  return tours_[robot]->remaining({vertex, outlooks_[robot].phase, 0});
+}
+
 bool Stepper::step(const State* from, const int* came_from, const std::vector<int>& order,
                    const std::vector<int>& forced, State* to) {
   from_ = from, came_from_ = came_from, to_ = to;
+  look_from(from);
   for (size_t i = 0; i < size(); ++i) here_[from[i].vertex] = i, to[i].vertex = kNobody;
   bool possible = true;
   for (size_t i = 0; i < forced.size() && possible; ++i) {
-    int number = 0;
-    tour(order[i]).successors(from[order[i]], [&](State state) {
-      if (number++ == forced[i] && (possible = may_take(order[i], state.vertex)))
-        take(order[i], state);
-    });
+    const Choice& choice = outlooks_[order[i]].choices.at(forced[i]);
+    if ((possible = may_take(order[i], choice.vertex))) take(order[i], choice);
   }
   // A robot that is serving a goal, or can begin to, is not to be pushed off it.
   for (size_t i = 0; i < size() && possible; ++i)
-    if (!decided(i) && (from[i].busy || tour(i).begin_service(from[i]).busy))
-      possible = choose(i, kNobody, 0);
-  for (size_t i = 0; i < size() && possible; ++i)
-    if (!decided(order[i])) possible = choose(order[i], kNobody, 0);
+    if (outlooks_[i].serves && !decided(i)) possible = choose(i, kNobody, 0);
+  for (size_t i = 0; i < size() && possible; ++i) {
+    const int robot = order[i];
+    if (decided(robot)) continue;
+    // One that rests and has not been pushed has no better move than to wait.
+    if (const Outlook& outlook = outlooks_[robot]; outlook.rests && may_take(robot, outlook.vertex))
+      take(robot, outlook.choices[0]);
+    else
+      possible = choose(robot, kNobody, 0);
+  }
   for (size_t i = 0; i < size(); ++i) {
     here_[from[i].vertex] = next_[from[i].vertex] = kNobody;
     if (decided(i)) next_[to[i].vertex] = kNobody;
@@ -64,10 +139,8 @@ bool Stepper::may_take(int robot, int vertex) const {
   return true;
 }
 
-void Stepper::take(int robot, State state) { to_[robot] = state, next_[state.vertex] = robot; }
-
-int Stepper::left_at(int robot, int vertex) const {
-  return tours_[robot]->remaining({vertex, from_[robot].phase, 0});
+void Stepper::take(int robot, const Choice& choice) {
+  to_[robot] = choice.state(), next_[choice.vertex] = robot;
 }
 
 int Stepper::turn_to(int robot, int vertex) const {
@@ -79,63 +152,70 @@ int Stepper::turn_to(int robot, int vertex) const {
 }
 
 bool Stepper::one_way(int from, int to) const {
-  const StateGraph& graph = tour(0).graph();
-  return graph.directed() && graph.exit_to(to, from) < 0;
+  return graph_.directed() && graph_.exit_to(to, from) < 0;
 }
 
-void Stepper::rank_choices(int robot, int pusher, std::vector<Choice>& choices) {
-  choices.clear();
-  const int at = from_[robot].vertex;
+// The least rank is best.
+void Stepper::rank_choices(int robot, int pusher, std::vector<uint64_t>& ranks) {
+  const int at = from_[robot].vertex, pushers_left = pusher == kNobody ? 0 : left_near(pusher, at);
   const auto& guide = guides_[robot];
-  tour(robot).successors(from_[robot], [&](State state) {
-    const int vertex = state.vertex;
-    const bool in_the_way = pusher != kNobody && left_at(pusher, vertex) < left_at(pusher, at);
+  const auto& choices = outlooks_[robot].choices;
+  ranks.resize(choices.size());
+  for (size_t number = 0; number < choices.size(); ++number) {
+    const int vertex = choices[number].vertex;
+    const bool in_the_way = pushers_left && left_at(pusher, vertex) < pushers_left;
     const bool astray = !std::binary_search(guide.begin(), guide.end(), move_code(at, vertex));
     const int turn = std::min(turn_to(robot, vertex), 255);
     const int ties = (vertex != at) << 11 | in_the_way << 10 | (here_[vertex] != kNobody) << 9 |
                      astray << 8 | turn;
-    choices.push_back(
-        {state, uint64_t(tour(robot).remaining(state)) << 43 | uint64_t(ties) << 31 | random_()});
-  });
-  std::sort(choices.begin(), choices.end(), [](auto& a, auto& b) { return a.rank < b.rank; });
+    random_ = random_ * 6364136223846793005 + 1442695040888963407;
+    ranks[number] =
+        uint64_t(choices[number].left) << 43 | uint64_t(ties) << 31 | random_ >> 55 << 22 | number;
+  }
 }
 
 // True if the robot found a move.
 bool Stepper::choose(int robot, int pusher, int depth) {
-  auto& choices = choices_[depth];
-  rank_choices(robot, pusher, choices);
-  const int at = from_[robot].vertex, wanted = choices[0].state.vertex;
-  auto is_wait = [&](const Choice& choice) { return choice.state.vertex == at; };
-  const State wait = std::find_if(choices.begin(), choices.end(), is_wait)->state;
+  const auto& choices = outlooks_[robot].choices;
+  auto& ranks = ranks_[depth];
+  rank_choices(robot, pusher, ranks);
+  // Most robots get their first choice, so the others are put in order only on demand.
+  uint64_t best = ranks[0];
+  for (uint64_t rank : ranks) best = std::min(best, rank);
+  const int at = from_[robot].vertex, wanted = choices[best & kNumberMask].vertex;
   const int partner = wanted == at ? kNobody : swap_partner(robot, wanted);
-  if (partner != kNobody) std::reverse(choices.begin(), choices.end());
-  for (const Choice& choice : choices) {
-    const int vertex = choice.state.vertex, holder = vertex == at ? kNobody : here_[vertex];
-    if (depth > kLongestChain || !may_take(robot, vertex)) continue;
-    take(robot, choice.state);
-    if (holder != kNobody && !decided(holder) && !choose(holder, robot, depth + 1)) continue;
+  auto tries = [&](uint64_t rank) {
+    const Choice& choice = choices[rank & kNumberMask];
+    const int vertex = choice.vertex, holder = vertex == at ? kNobody : here_[vertex];
+    if (depth > kLongestChain || !may_take(robot, vertex)) return false;
+    take(robot, choice);
+    if (holder != kNobody && !decided(holder) && !choose(holder, robot, depth + 1)) return false;
     if (partner != kNobody && vertex != wanted) pull(partner, at);
     return true;
-  }
-  take(robot, wait);
+  };
+  if (partner == kNobody && tries(best)) return true;
+  std::sort(ranks.begin(), ranks.end());
+  if (partner == kNobody ? std::any_of(ranks.begin() + 1, ranks.end(), tries)
+                         : std::any_of(ranks.rbegin(), ranks.rend(), tries))
+    return true;
+  auto is_wait = [&](uint64_t rank) { return choices[rank & kNumberMask].vertex == at; };
+  take(robot, choices[*std::find_if(ranks.begin(), ranks.end(), is_wait) & kNumberMask]);
   return false;
 }
 
 void Stepper::pull(int robot, int vertex) {
   if (decided(robot) || !may_take(robot, vertex)) return;
-  tour(robot).successors(from_[robot], [&](State state) {
-    if (state.vertex == vertex && !decided(robot)) take(robot, state);
-  });
+  for (const Choice& choice : outlooks_[robot].choices)
+    if (choice.vertex == vertex) return take(robot, choice);
 }
 
 // How many ways lead on from `vertex`, one of them in `way`. A bay with its owner in it is none.
 int Stepper::ways_on(int from, int vertex, int& way) const {
-  const StateGraph& graph = tour(0).graph();
   int count = 0;
-  for (int next : graph.neighbours(vertex)) {
+  for (int next : graph_.neighbours(vertex)) {
     const int holder = here_[next];
-    const bool full_bay = holder != kNobody && graph.neighbours(next).size() == 1 &&
-                          !one_way(vertex, next) && tour(holder).may_rest(from_[holder]);
+    const bool full_bay = holder != kNobody && graph_.neighbours(next).size() == 1 &&
+                          !one_way(vertex, next) && outlooks_[holder].rests;
     if (next != from && !full_bay) ++count, way = next;
   }
   return count;
@@ -160,15 +240,14 @@ bool Stepper::must_swap(int pusher, int blocker, int behind, int ahead) const {
 // The robot that this one should back out for, so that they pass at a junction (Okumura 2023).
 int Stepper::swap_partner(int robot, int wanted) const {
   const int at = from_[robot].vertex;
-  const StateGraph& graph = tour(0).graph();
   int partner = here_[wanted];
   if (partner != kNobody && (decided(partner) || !must_swap(robot, partner, at, wanted)))
     partner = kNobody;
   // At the junction, let a neighbour go in first rather than be pushed in ahead of it.
-  for (int beside : graph.neighbours(at))
+  for (int beside : graph_.neighbours(at))
     if (const int other = here_[beside];
         partner == kNobody && other != kNobody && beside != wanted &&
-        left_at(other, at) < left_at(other, beside) && must_swap(other, robot, at, wanted))
+        left_near(other, at) < left_near(other, beside) && must_swap(other, robot, at, wanted))
       partner = other;
   for (int from = wanted, back = at, way; partner != kNobody && back != wanted;
        from = back, back = way) {

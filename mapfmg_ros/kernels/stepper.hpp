@@ -2,8 +2,6 @@
 // 2022).
 #pragma once
 
-#include <random>
-
 #include "tour.hpp"
 #include "traffic.hpp"
 
@@ -24,18 +22,33 @@ class Stepper {
   // `came_from` holds each robot's last other vertex, or -1. It is read only with `turning`.
   bool step(const State* from, const int* came_from, const std::vector<int>& order,
             const std::vector<int>& forced, State* to);
+  void at_rest(const State* states, bool* resting);
 
  private:
   struct Choice {
-    State state;
-    uint64_t rank;
+    int vertex, phase, busy, left;
+
+    State state() const { return {vertex, phase, busy}; }
+  };
+  // What a robot can do from its state. A large fleet's tours and fields do not fit the processor's
+  // cache, so this is kept from step to step, and so are the few options that matter near here.
+  struct Outlook {
+    int vertex = kNobody, phase = 0, busy = 0;
+    int reach = 0;  // moves from here, up to which no option but the leads is best
+    bool serves = false, rests = false;
+    std::vector<Choice> choices;  // the first is to wait
+    std::vector<Tour::Option> leads;
   };
   static constexpr int kNobody = -1;
 
-  void rank_choices(int robot, int pusher, std::vector<Choice>& choices);
+  void look_from(const State* states);
+  void renew_outlook(int robot, const State& state);
+  void pick_leads(const Tour& tour, Outlook& outlook);
+  int left_near(int robot, int vertex) const;
+  void rank_choices(int robot, int pusher, std::vector<uint64_t>& ranks);
   bool choose(int robot, int pusher, int depth);
   bool may_take(int robot, int vertex) const;
-  void take(int robot, State state);
+  void take(int robot, const Choice& choice);
   void pull(int robot, int vertex);
   int left_at(int robot, int vertex) const;
   int turn_to(int robot, int vertex) const;
@@ -47,10 +60,12 @@ class Stepper {
 
   std::vector<TourPtr> tours_;
   std::vector<std::vector<uint64_t>> guides_;  // sorted moves
+  const StateGraph& graph_;
   StateGraphPtr turning_;
   bool rotations_;
-  std::minstd_rand random_;
-  std::vector<std::vector<Choice>> choices_;  // kept for each depth of pushing, to spare allocation
+  uint64_t random_;
+  std::vector<Outlook> outlooks_;
+  std::vector<std::vector<uint64_t>> ranks_;  // kept for each depth of pushing, to spare allocation
   std::vector<int> here_, next_;              // the robot on each vertex, now and after the step
   const State* from_ = nullptr;
   const int* came_from_ = nullptr;

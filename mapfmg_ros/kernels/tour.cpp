@@ -31,7 +31,7 @@ Tour::Tour(Motion motion, const std::vector<Goal>& goals, std::vector<FieldPtr> 
     stages_.push_back(std::move(stage));
   }
   const FieldPtr any = !stops_.empty() ? stops_[0].field : !ends_.empty() ? ends_[0] : nullptr;
-  by_pose_ = any && int(any->steps.size()) > graph().size();
+  by_pose_ = any && any->poses > graph().size();
   plain_ = !by_pose_ && !graph().directed();
   fill_stages();
 }
@@ -51,6 +51,9 @@ int Tour::leg(const Way& from, const Field& to) const {
 }
 
 void Tour::fill_stages() {
+  plain_and_flat_ = plain_;
+  for (const Way& way : ways_) plain_and_flat_ &= !way.field->packed();
+  for (const FieldPtr& end : ends_) plain_and_flat_ &= !end->packed();
   for (int s = int(stages_.size()) - 1; s >= 0; --s) {
     Stage& stage = stages_[s];
     const bool last = s + 1 == int(stages_.size());
@@ -69,21 +72,43 @@ void Tour::fill_stages() {
   phase_of(0);
 }
 
-// Held-Karp, backwards from the full set.
+// Held-Karp, backwards from the full set. A row is worked out a few lanes at a time, in floats,
+// since every processor has a vector minimum of those. They are exact for any tour that is allowed.
 void Tour::fill_table(Stage& stage) {
-  const int n = stage.ways, all = (1 << stage.size) - 1;
-  stage.table.assign(size_t(n) << stage.size, kFar);
-  for (int i = 0; i < n; ++i) stage.table[all * n + i] = ways_[stage.first_way + i].onward;
+  using Lanes = float __attribute__((vector_size(16)));
+  constexpr int kVectors = 2, kLanes = 4 * kVectors;
+  const int n = stage.ways, all = (1 << stage.size) - 1, parts = (n + kLanes - 1) / kLanes;
+  std::vector<Lanes> legs(n * parts * kVectors);  // [part][to], with the dwell there
+  std::vector<int> bits(n);
+  for (int to = 0; to < n; ++to) {
+    const int stop = ways_[stage.first_way + to].stop;
+    bits[to] = 1 << (stop - stage.first);
+    for (int from = 0; from < n; ++from)
+      legs[(from / kLanes * n + to) * kVectors + from % kLanes / 4][from % 4] =
+          stage.legs[to * n + from] + stops_[stop].dwell;
+  }
+  stage.table.resize(size_t(n) << stage.size);
+  int* const table = stage.table.data();
+  for (int i = 0; i < n; ++i) table[all * n + i] = ways_[stage.first_way + i].onward;
+  std::vector<int> open(n);
   for (int served = all - 1; served > 0; --served) {
-    int* __restrict row = &stage.table[served * n];
-    for (int left = all & ~served; left; left &= left - 1) {
-      const int next = __builtin_ctz(left);
-      const Stop& stop = stops_[stage.first + next];
-      for (int way = stop.first_way - stage.first_way, end = way + stop.ways; way < end; ++way) {
-        const int afterwards = stop.dwell + stage.table[(served | 1 << next) * n + way];
-        const int* steps = &stage.legs[way * n];
-        for (int i = 0; i < n; ++i) row[i] = std::min(row[i], steps[i] + afterwards);
+    int count = 0;
+    for (int way = 0; way < n; ++way) open[count] = way, count += !(served & bits[way]);
+    for (int part = 0; part < parts; ++part) {
+      Lanes least[kVectors];
+      for (Lanes& lanes : least) lanes = Lanes{} + float(kFar);
+      for (int way : Span<int>{open.data(), open.data() + count}) {
+        const float afterwards = table[(served | bits[way]) * n + way];
+        for (int i = 0; i < kVectors; ++i) {
+          const Lanes total = legs[(part * n + way) * kVectors + i] + afterwards;
+          least[i] = total < least[i] ? total : least[i];
+        }
       }
+      int row[kLanes];
+      for (int i = 0; i < kLanes; ++i) row[i] = least[i / 4][i % 4];
+      int* const out = table + served * n + part * kLanes;
+      const int size = n - part * kLanes;
+      size >= kLanes ? std::copy_n(row, kLanes, out) : std::copy_n(row, size, out);
     }
   }
 }
@@ -186,12 +211,12 @@ std::vector<Tour::Option> Tour::options_through(const Stage& stage, uint64_t ser
     }
     if (!needed) continue;
     if (costs[i] > kForever / 2) throw CapacityError("a tour is too long");
-    options.push_back({ways[i].field->steps.data(), costs[i], ways[i].field.get()});
+    options.push_back({ways[i].field->steps, costs[i], ways[i].field.get()});
   }
   return options;
 }
 
-int Tour::remaining_on_lanes(const State& state) const {
+int Tour::remaining_in_general(const State& state) const {
   const auto& options = phases_[state.phase].options;
   if (options.empty()) return phases_[state.phase].done ? state.busy : kForever;
   if (by_pose_ && (state.turned || state.pose == graph().poses())) return remaining_in_turn(state);
@@ -225,7 +250,7 @@ int Tour::phase_of(uint64_t served) {
   if (number >> 20) throw CapacityError("a robot has too many orders of goals to search");
   Phase phase{served, 0, size_t(__builtin_popcountll(served)) == stops_.size(), {}, true};
   if (phase.done) {
-    for (const FieldPtr& end : ends_) phase.options.push_back({end->steps.data(), 0, end.get()});
+    for (const FieldPtr& end : ends_) phase.options.push_back({end->steps, 0, end.get()});
   } else {
     const Stage& stage = stages_[stops_[__builtin_ctzll(~served)].stage];
     phase.open = ~uint64_t{0} >> (64 - stage.size) << stage.first & ~served;
@@ -275,9 +300,11 @@ std::vector<int> Tour::service_steps(const std::vector<int>& path) const {
   for (const Stage& stage : stages_) {
     int ends = begins;
     for (int i = stage.first; i < stage.first + stage.size; ++i) {
-      for (int t = begins, stood = 0; t <= last && steps[i] < 0; ++t) {
-        stood = path[t] == stops_[i].field->vertex ? stood + 1 : 0;
-        if (stood > stops_[i].dwell && !turning[t]) ends = std::max(ends, steps[i] = t);
+      const int vertex = stops_[i].field->vertex;
+      for (int t = begins; t <= last && steps[i] < 0;) {
+        t = std::find(path.begin() + t, path.end(), vertex) - path.begin();
+        for (int stood = 0; t <= last && path[t] == vertex && steps[i] < 0; ++t)
+          if (++stood > stops_[i].dwell && !turning[t]) ends = std::max(ends, steps[i] = t);
       }
       if (steps[i] < 0) return steps;
     }

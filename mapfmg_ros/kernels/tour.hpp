@@ -5,6 +5,7 @@
 #include <tuple>
 #include <unordered_map>
 
+#include "field.hpp"
 #include "motion.hpp"
 
 namespace mapfmg {
@@ -37,18 +38,26 @@ class Tour {
 
   // kForever if one-way edges leave no way to go on.
   int remaining(const State& state) const {
-    if (!plain_) return remaining_on_lanes(state);
+    if (!plain_and_flat_) return remaining_in_general(state);
     const auto& options = phases_[state.phase].options;
     int best = options.empty() ? 0 : kForever;
     for (const Option& option : options)
-      best = std::min(best, option.steps[state.vertex] + option.afterwards);
+      best = std::min(best, option.steps.values[state.vertex] + option.afterwards);
     return best + state.busy;
   }
+
+  // Without turns, `remaining` is the least of steps and afterwards over the options of the phase.
+  struct Option {
+    Steps steps;
+    int afterwards;
+    const Field* field;
+  };
+  const std::vector<Option>& options(int phase) const { return phases_[phase].options; }
 
   // The goals that are closed for good from some step, by `closes(vertex)`, and so are urgent.
   struct Deadline {
     uint64_t goal;
-    const uint16_t* steps;
+    Steps steps;
     int latest;  // arrival
   };
   template <class Closes>
@@ -56,8 +65,7 @@ class Tour {
     std::vector<Deadline> found;
     for (size_t i = 0; i < stops_.size(); ++i)
       if (const int step = closes(stops_[i].field->vertex); step < kForever)
-        found.push_back(
-            {uint64_t{1} << i, stops_[i].field->steps.data(), step - 1 - stops_[i].dwell});
+        found.push_back({uint64_t{1} << i, stops_[i].field->steps, step - 1 - stops_[i].dwell});
     return found;
   }
   bool too_late(const std::vector<Deadline>& deadlines, const State& state, int step) const {
@@ -124,11 +132,6 @@ class Tour {
     std::vector<int> spans = {};  // of a long stage: the shorter of the legs there and back
     bool possible = true;         // false if one-way edges allow no order of a long stage
   };
-  struct Option {
-    const uint16_t* steps;
-    int afterwards;
-    const Field* field;
-  };
   struct Phase {
     uint64_t served, open;  // open: the goals that may be served next
     bool done;
@@ -137,7 +140,7 @@ class Tour {
   };
 
   int leg(const Way& from, const Field& to) const;
-  int remaining_on_lanes(const State& state) const;
+  int remaining_in_general(const State& state) const;
   int remaining_in_turn(const State& state) const;
   std::vector<Option> options_through(const Stage& stage, uint64_t served) const;
   int open_stop(int vertex, int phase) const;
@@ -152,8 +155,9 @@ class Tour {
 
   Motion motion_;
   int table_limit_;
-  bool by_pose_;  // the fields know of turns
-  bool plain_;    // they do not, and every move can be undone
+  bool by_pose_;         // the fields know of turns
+  bool plain_;           // they do not, and every move can be undone
+  bool plain_and_flat_;  // and none of them is packed
   std::vector<Stop> stops_;
   std::vector<FieldPtr> ends_;
   std::vector<Stage> stages_;

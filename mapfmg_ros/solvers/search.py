@@ -36,9 +36,9 @@ class Search:
         self.free_threads = options.threads  # those that no solver keeps busy in another process
         jobs = instance.jobs
         check_distinct_finishes(instance)
-        self.builder = self._turnless = TourBuilder(instance, budget)
+        self.builder = self._turnless = TourBuilder(instance, budget, options.threads)
         if instance.quarter_turn and jobs:
-            self.builder = TurningTourBuilder(instance, budget, self._turnless)
+            self.builder = TurningTourBuilder(instance, budget, self._turnless, options.threads)
         self.state_graph, self.fields = self.builder.moves.state_graph, self.builder.fields
         self.tours = self._build(self.builder, jobs)
         check_orders(instance, self.tours)
@@ -85,11 +85,7 @@ class Search:
         return tours if self.builder is self._turnless else self._build(self._turnless, jobs)
 
     def _build(self, builder: TourBuilder, jobs: Sequence[Job]) -> list[Tour]:
-        tours = []
-        for job in jobs:
-            self.budget.check()
-            tours.append(builder.build(job))
-        return tours
+        return builder.build_all(jobs, self.budget, self.options.threads)
 
     def new_router(self) -> tuple[Traffic, Router]:
         traffic = Traffic(self.state_graph, len(self.tours), self.instance.following)

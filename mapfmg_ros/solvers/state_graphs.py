@@ -1,6 +1,7 @@
 """A map as the kernels take it: directed arcs, and the steps to turn from each to the next."""
 
 import hashlib
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,8 +21,12 @@ class Moves:
     def __init__(self, graph: Graph) -> None:
         arcs = _arcs(graph)
         self.state_graph = StateGraph(graph.size, arcs, graph.is_directed)
-        self.digest, self.poses = _digest(graph.size, arcs), graph.size
-        self._most_exits = int(np.bincount(arcs[:, 0]).max(initial=0))
+        self.digest, self.poses = _digest(graph.size, graph.edges, graph.one_way), graph.size
+        self._graph = graph
+
+    @cached_property
+    def _most_exits(self) -> int:
+        return int(np.bincount(self._graph.arcs[:, 0]).max(initial=0))
 
     def first_turns(self, starts: ArrayLike, headings: ArrayLike) -> NDArray[np.int64]:
         """For each robot, a row of the steps to turn to each exit of its start."""
@@ -35,10 +40,9 @@ class TurningMoves(Moves):
     def __init__(self, graph: Graph, quarter_turn: float) -> None:
         arcs = _arcs(graph)
         arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
-        self._quarter_turn = quarter_turn
+        self._graph, self._quarter_turn = graph, quarter_turn
         self._headings = graph.headings(arcs[:, 0], arcs[:, 1])
         self._offsets = np.searchsorted(arcs[:, 0], np.arange(graph.size + 1))
-        self._most_exits = int(np.diff(self._offsets).max(initial=0))
         turns = self._turns_after(arcs[:, 1])
         half_turn = int(turn_steps(np.pi, quarter_turn))
         self.state_graph = StateGraph(graph.size, arcs, graph.is_directed, turns, half_turn)
@@ -74,12 +78,14 @@ def moves_on(graph: Graph, quarter_turn: float) -> Moves:
 
 def _arcs(graph: Graph) -> NDArray[np.int32]:
     """Edge by edge, so that a vertex's exits come in the order of the map's edges."""
-    both = np.hstack([graph.edges, graph.edges[:, ::-1]]).reshape(-1, 2)
+    both = np.empty((2 * len(graph.edges), 2), dtype=np.int32)
+    both[0::2, 0] = both[1::2, 1] = graph.edges[:, 0]
+    both[0::2, 1] = both[1::2, 0] = graph.edges[:, 1]
     return np.delete(both, 2 * np.flatnonzero(graph.one_way) + 1, 0) if graph.is_directed else both
 
 
-def _digest(size: int, *arrays: NDArray[np.int32]) -> bytes:
+def _digest(size: int, *arrays: NDArray[np.int32] | NDArray[np.bool_]) -> bytes:
     digest = hashlib.sha256(str((size, *map(len, arrays))).encode())
     for array in arrays:
-        digest.update(array.tobytes())
+        digest.update(np.ascontiguousarray(array).data)
     return digest.digest()

@@ -62,13 +62,15 @@ def lacam(
             came_from, before = node.came_from, node.states[:, 0]
             if turning:
                 came_from = np.where(states[:, 0] == before, came_from, before)
+            states = np.frombuffer(key, dtype=np.int32).reshape(states.shape)  # to keep it once
             known[key] = _Node(states, node, np.where(at_rest, ties, node.urgency + 1), came_from)
             stack.append(known[key])
-    states, following = _history(stack[-1]), search.instance.following
-    paths = states[:, :, 0]
+    history, following = _history(stack[-1]), search.instance.following
     if turning or not following:
-        paths = spaced(states, search.tours if turning else [], following)
-    search.offer([search.route_along(robot, path) for robot, path in enumerate(paths.T.copy())])
+        paths = spaced(np.array(history), search.tours if turning else [], following)
+    else:
+        paths = np.array([states[:, 0] for states in history])
+    search.offer([search.route_along(robot, path.copy()) for robot, path in enumerate(paths.T)])
 
 
 def _dictates(stepper: Stepper, node: _Node, rng: random.Random) -> Iterator[Sequence[int]]:
@@ -81,10 +83,10 @@ def _dictates(stepper: Stepper, node: _Node, rng: random.Random) -> Iterator[Seq
         yield from product(*choices)
 
 
-def _history(last: _Node) -> NDArray[np.int32]:
+def _history(last: _Node) -> list[NDArray[np.int32]]:
     steps = []
     node: _Node | None = last
     while node:
         steps.append(node.states)
         node = node.parent
-    return np.array(steps[::-1])
+    return steps[::-1]
