@@ -1,10 +1,14 @@
 """A first plan from `anytime`, then time for whatever can close the gap."""
 
 from collections.abc import Iterator
+from contextlib import closing, suppress
 
 from .anytime import anytime
+from .forked import CAN_FORK
 from .hcbs import hcbs
+from .race import Race
 from .search import Search
+from .smt import smt_hcbs
 from .time_slicing import interleave
 
 _EVEN_GAP = 60  # steps; with this gap left, proving and improving get equal time
@@ -12,10 +16,29 @@ _HOPELESS_GAP = 1000
 _MOST_SHARE = 5.0
 _SHARE_BEFORE_A_PLAN = 0.25
 _LARGE_FLEET = 100
+# So few robots are often done before a process could have started.
+_SMALL_FLEET = 12
+_SECONDS_BEFORE_FORKING = 0.02
 
 
 def auto(search: Search) -> Iterator[None]:
-    return interleave(anytime(search), hcbs(search), lambda: _proof_share(search))
+    improver = anytime(search)
+    if search.options.threads > 1 and CAN_FORK:
+        if len(search.tours) <= _SMALL_FLEET:
+            yield from _briefly(search, interleave(hcbs(search), improver))
+        # Where the system refuses another process, this one does it all.
+        with suppress(OSError), closing(Race(search, improver, (hcbs, smt_hcbs))) as race:
+            yield from race.run()
+            return
+    yield from interleave(improver, hcbs(search), lambda: _proof_share(search))
+
+
+def _briefly(search: Search, work: Iterator[None]) -> Iterator[None]:
+    until = search.budget.elapsed + _SECONDS_BEFORE_FORKING
+    for _ in work:
+        yield
+        if search.budget.elapsed > until:
+            return
 
 
 def _proof_share(search: Search) -> float:

@@ -18,6 +18,7 @@ from .assembly import robot_plans
 from .auto import auto
 from .budget import Budget, Flag, OutOfBudgetError
 from .feasibility import InfeasibleError
+from .forked import UnforkedFlag
 from .hcbs import hcbs
 from .search import Search, Solver, SolverOptions
 from .smt import smt_hcbs
@@ -50,7 +51,7 @@ def solve(
     Bad input comes back as the status `invalid`. Setting `cancel`, such as a `threading.Event`,
     ends the search as the time limit would. `on_progress` is called about ten times a second.
     """
-    budget = Budget(time_limit, memory_limit, cancel)
+    budget = Budget(time_limit, memory_limit, None if cancel is None else UnforkedFlag(cancel))
     if is_thread_count(threads):
         threads = int(threads) or usable_cores()
     options = SolverOptions(seed, sat_backend, max_gap, threads)
