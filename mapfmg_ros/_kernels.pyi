@@ -154,7 +154,7 @@ class Stepper:
 
 STEP_COST: int  # of one step's time, in a guide's units
 FAR: int  # the cost to go where a guide knows no way
-NO_WAY: int  # in a table for short_order
+NO_WAY: int  # in a table for short_order or best_orders
 
 def short_order(table: NDArray[np.int32], kicks: int, /) -> list[int]:
     """The table's first row is the start, and its last the end. The result numbers the others."""
@@ -215,3 +215,23 @@ class Window:
     def are_guided(self) -> NDArray[np.bool_]: ...
     def are_at_edge(self) -> NDArray[np.bool_]: ...
     def paths(self) -> NDArray[np.int32]: ...
+
+class Horizon:
+    """kernels/horizon.hpp describes it."""
+
+    now: int
+    work: int
+    tries: int
+    def __init__(
+        self, tours: Sequence[Tour], steps: int, following: bool, seed: int, /
+    ) -> None: ...
+    def advance(self, steps: int, /) -> _Ints: ...
+    def improve(self, work: int, tries: int, temperature: float, threads: int, /) -> None: ...
+    def set_priorities(self, weights: ArrayLike, releases: ArrayLike, /) -> None: ...
+    def costs(self) -> _Ints:
+        """At the window's last step."""
+    def remaining(self) -> _Ints:
+        """The same; 0 only for a robot that may rest."""
+
+def best_orders(legs: Sequence[int], stages: Sequence[int], most: int, /) -> _Ints:
+    """kernels/best_orders.hpp describes it."""

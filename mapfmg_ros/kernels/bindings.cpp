@@ -113,6 +113,7 @@ void bind_stepper(py::module_& m) {
 
 void bind_traffic(py::module_& m);
 void bind_searches(py::module_& m);
+void bind_horizon(py::module_& m);
 void bind_window(py::module_& m);
 
 PYBIND11_MODULE(_kernels, m) {
@@ -123,5 +124,6 @@ PYBIND11_MODULE(_kernels, m) {
   bind_traffic(m);
   bind_searches(m);
   bind_stepper(m);
+  bind_horizon(m);
   bind_window(m);
 }

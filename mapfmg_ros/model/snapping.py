@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .errors import InvalidInputError
 from .failure import Failure, FailureCode
@@ -53,14 +54,24 @@ def distinct_starts(graph: Graph, tasks: Sequence[Task], options: list[Candidate
 
 def cheapest_distinct(options: list[Candidates], size: int) -> list[int]:
     """One of each list's (vertex, cost), all different, at the least cost; or ValueError."""
+    robots = [robot for robot, found in enumerate(options) for _ in found]
+    vertices, prices = zip(*(option for found in options for option in found), strict=True)
+    table = np.array(robots), np.array(vertices), np.array(prices, dtype=float)
+    return [int(vertex) for vertex in cheapest_matching(*table, (len(options), size))]
+
+
+def cheapest_matching(
+    robots: NDArray[np.integer],
+    vertices: NDArray[np.integer],
+    costs: NDArray[np.float64],
+    shape: tuple[int, int],
+) -> NDArray[np.int32]:
+    """The same from a sparse table of robots by vertices."""
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-    robots = [robot for robot, found in enumerate(options) for _ in found]
-    vertices, prices = zip(*(option for found in options for option in found), strict=True)
-    shape = (len(options), max(size, len(options)))
-    costs = csr_matrix((1 + np.array(prices), (robots, vertices)), shape=shape)
-    return [int(vertex) for vertex in min_weight_full_bipartite_matching(costs)[1]]
+    table = csr_matrix((1 + costs, (robots, vertices)), shape=(shape[0], max(shape)))
+    return np.asarray(min_weight_full_bipartite_matching(table)[1], dtype=np.int32)
 
 
 def _shared_starts(tasks: Sequence[Task], keys: Sequence[object]) -> list[Failure]:

@@ -12,7 +12,8 @@ from ..fleet.settings import Timing
 from ..maps.roadmap import Roadmap
 from ..model.graph import as_points
 from ..model.problem import Problem
-from ..solvers.anytime import first_then_better
+from ..solvers.anytime import find_a_plan
+from ..solvers.anytime.improve import Improver
 from ..solvers.budget import Budget
 from ..solvers.search import Search, SolverOptions
 from ..solvers.solve import solve_with
@@ -61,5 +62,5 @@ def plan_locally(
 
 
 def _solver(search: Search) -> Iterator[None]:
-    improver = yield from first_then_better(search)
-    yield from islice(improver, _IMPROVING_MOVES)
+    tours = yield from find_a_plan(search)
+    yield from islice(Improver(search, tours).run(), _IMPROVING_MOVES)

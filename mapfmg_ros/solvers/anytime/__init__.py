@@ -1,21 +1,22 @@
-"""A first plan fast, then large-neighbourhood search on it for as long as there is time."""
+"""A first plan fast, then better ones for as long as there is time."""
 
 from collections.abc import Generator, Iterator
 
+from ..._kernels import Tour
 from ..feasibility import InfeasibleError
 from ..search import Search
+from .alternation import alternate
 from .finishes import with_own_finishes
 from .first_plan import first_plan
-from .improve import Improver
 from .long_tours import followable_tours
 
 
 def anytime(search: Search) -> Iterator[None]:
-    yield from (yield from first_then_better(search))
+    yield from alternate(search, (yield from find_a_plan(search)))
 
 
-def first_then_better(search: Search) -> Generator[None, None, Iterator[None]]:
-    """Find a first plan, and return the search that improves it."""
+def find_a_plan(search: Search) -> Generator[None, None, list[Tour]]:
+    """Find a first plan, and return the tours that it follows."""
     whole = list(search.instance.jobs), search.tours
     windowed = yield from followable_tours(search)
     settled = yield from with_own_finishes(search, *windowed)
@@ -29,4 +30,4 @@ def first_then_better(search: Search) -> Generator[None, None, Iterator[None]]:
         settled = widest
         yield from first_plan(search, *settled)
     yield  # the first plan may be good enough, and setting up to improve a large one is slow
-    return Improver(search, settled[1]).run()
+    return settled[1]

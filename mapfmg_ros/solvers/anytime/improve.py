@@ -34,6 +34,12 @@ class Improver:
         self._rng = random.Random(search.options.seed)
         self._moves = [_Move(n, greed) for n in (0, 1, 3, 7, 15) for greed in (1.0, 1.02, 1.1, 1.5)]
         self._cost: int | None = None
+        self._tries = 0
+
+    @property
+    def work(self) -> int:
+        """So far, in router nodes."""
+        return self._schedule.router.work + _OVERHEAD * self._tries
 
     def run(self) -> Iterator[None]:
         """Ends only when no robot is late."""
@@ -42,11 +48,14 @@ class Improver:
                 self._try(robot, self._pick_move())
                 yield
 
-    def _latest(self) -> list[int]:
-        """A third of the robots that are late, most likely the latest."""
-        if self._cost != self._search.cost:  # another solver has done better
+    def _follow_best_plan(self) -> None:
+        if self._cost != self._search.cost:  # another search has done better
             self._schedule.adopt(self._search.routes)
             self._cost = self._search.cost
+
+    def _latest(self) -> list[int]:
+        """A third of the robots that are late, most likely the latest."""
+        self._follow_best_plan()
         routes = self._schedule.routes
         delays = {i: routes[i].cost - least for i, least in enumerate(self._bounds)}
         late = [robot for robot, delay in delays.items() if delay > 0]
@@ -60,29 +69,14 @@ class Improver:
         return self._rng.choices(self._moves, weights)[0]
 
     def _try(self, robot: int, move: _Move) -> None:
-        routes, router = self._schedule.routes, self._schedule.router
-        began = router.work
-        group = [robot, *self._in_the_way(robot, move.others)]
+        self._follow_best_plan()
+        routes, began = self._schedule.routes, self.work
+        self._tries += 1
+        group = [robot, *self._schedule.in_the_way(robot, move.others, self._rng)]
         before = sum(routes[member].cost for member in group)
         self._schedule.replan(group, move.greed, before)
         if gain := before - sum(routes[member].cost for member in group):
             self._search.offer([routes[i] for i in range(len(routes))])
             self._cost = None if self._cost is None else self._cost - gain
         move.gain = _MEMORY * move.gain + gain
-        move.work = _MEMORY * move.work + router.work - began + _OVERHEAD
-
-    def _in_the_way(self, robot: int, most: int) -> list[int]:
-        """Robots that its best route would meet, then those that theirs would, shuffled."""
-        schedule, group = self._schedule, [robot]
-        for member in group:
-            if len(group) > most:
-                break
-            ideal = schedule.router.route(member, schedule.tours[member], greed=2.0)
-            assert ideal is not None
-            met = {other for other, *_ in schedule.traffic.collisions(member, ideal)} - set(group)
-            group += self._rng.sample(sorted(met), min(len(met), most + 1 - len(group)))
-        # Now and then one from anywhere, or a small fleet would only ever try the same few.
-        stranger = self._rng.randrange(len(self._bounds))
-        if len(group) <= most and stranger not in group:
-            group.append(stranger)
-        return self._rng.sample(group[1:], len(group) - 1)
+        move.work = _MEMORY * move.work + self.work - began

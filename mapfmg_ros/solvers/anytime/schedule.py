@@ -1,5 +1,6 @@
 """Collision-free routes for a fleet, in which a few robots at a time are replanned."""
 
+import random
 from collections.abc import Sequence
 
 from ..._kernels import FOREVER, Avoid, Route, Tour
@@ -34,6 +35,22 @@ class Schedule:
                 return False
             spare -= self.routes[robot].cost - bound
         return True
+
+    def in_the_way(self, robot: int, most: int, rng: random.Random) -> list[int]:
+        """Robots that its best route would meet, then those that theirs would, shuffled."""
+        group = [robot]
+        for member in group:
+            if len(group) > most:
+                break
+            ideal = self.router.route(member, self.tours[member], greed=2.0)
+            assert ideal is not None
+            met = {other for other, *_ in self.traffic.collisions(member, ideal)} - set(group)
+            group += rng.sample(sorted(met), min(len(met), most + 1 - len(group)))
+        # Now and then one from anywhere, or a small fleet would only ever try the same few.
+        stranger = rng.randrange(len(self.tours))
+        if len(group) <= most and stranger not in group:
+            group.append(stranger)
+        return rng.sample(group[1:], len(group) - 1)
 
     def _fit_in(self, robot: int, greed: float, max_cost: int) -> bool:
         """Robots that are done are asked to make way, and driven round only if they cannot."""
