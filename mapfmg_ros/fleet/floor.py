@@ -20,7 +20,7 @@ from .robot import Errand, Robot
 from .tours import Tour
 
 NOWHERE = -1
-_SAME_PLACE = 1e-3  # metres
+SAME_PLACE = 1e-3  # metres
 _MOST_REMEMBERED = 100_000  # points
 
 
@@ -82,7 +82,7 @@ class Floor:
         vertex = self.vertex(point)
         if vertex is None or vertex in self._graph.closed:
             return NOWHERE
-        return vertex if math.dist(self.place(vertex), point) < _SAME_PLACE else NOWHERE
+        return vertex if math.dist(self.place(vertex), point) < SAME_PLACE else NOWHERE
 
     def is_clear(self, way: Sequence[Point]) -> bool:
         return self._roadmap.is_clear(way)

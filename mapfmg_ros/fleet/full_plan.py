@@ -11,13 +11,11 @@ import numpy as np
 
 from ..model.failure import Failure
 from ..model.task import Goal, Task
-from .floor import NOWHERE, Floor
+from .floor import NOWHERE, SAME_PLACE, Floor
 from .orders import Point, Ticket
 from .plan_requests import PlannedRoute, PlanReply, PlanRequest
 from .precedence import NOBODY
 from .robot import Robot, Waypoint
-
-_SAME_PLACE = 1e-3  # metres
 
 
 class FullPlan:
@@ -73,7 +71,7 @@ class FullPlan:
             for waypoint in robot.held:
                 waypoint.step = -1
             robot.planned = deque(each for each in route if each.step <= end)
-            if robot.planned and math.dist(route[0].at, robot.held[-1].at) < _SAME_PLACE:
+            if robot.planned and math.dist(route[0].at, robot.held[-1].at) < SAME_PLACE:
                 robot.planned.popleft()
         self._checked_on = None  # the map may have changed since the request
         self.is_adopted, self._left = True, sum(len(robot.planned) for robot in self.crew)
