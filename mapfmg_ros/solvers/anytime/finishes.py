@@ -24,7 +24,7 @@ def with_own_finishes(
         return jobs, tours
     costs = []
     for robot in rivals:
-        costs.append(_costs(search, jobs[robot]))
+        costs.append(_costs(search, jobs[robot], tours[robot]))
         yield
     own_jobs, own = jobs.copy(), tours.copy()
     for robot, end in zip(
@@ -43,9 +43,9 @@ def with_own_finishes(
     return own_jobs, own
 
 
-def _costs(search: Search, job: Job) -> list[tuple[int, float]]:
+def _costs(search: Search, job: Job, tour: Tour) -> list[tuple[int, float]]:
     if len(job.stops) <= _MOST_STOPS:
-        return [(end, search.builder.build(replace(job, ends=(end,))).bound) for end in job.ends]
+        return [(end, tour.ending_at([search.fields[end]]).bound) for end in job.ends]
 
     def can_be_last(end: int) -> bool:
         return all(search.fields[end].steps_from(s.vertex) != UNREACHABLE for s in job.stops)
