@@ -55,6 +55,17 @@ void bind_tours(py::module_& m) {
       .def(
           "ending_at",
           [](const Tour& tour, std::vector<FieldPtr> ends) { return Tour(tour, ends); }, NoGil())
+      .def("route_along",
+           [](const Tour& tour, const Ints& array) {
+             if (array.size() == 0) throw std::invalid_argument("a route needs a start");
+             std::vector<int> path = to_vector(array);
+             int done = 0, last = path.size() - 1;
+             for (int step : tour.service_steps(path)) done = std::max(done, step);
+             while (last > done && path[last - 1] == path[last]) --last;
+             return Route{{path.begin(), path.begin() + last + 1},
+                          tour.ends_anywhere() ? done : last,
+                          tour.ends_anywhere()};
+           })
       .def("short_order", &Tour::short_order, NoGil())
       .def("service_steps",
            [](const Tour& tour, const Ints& path) { return tour.service_steps(to_vector(path)); });
@@ -109,6 +120,24 @@ void bind_stepper(py::module_& m) {
       });
 }
 
+// A large plan has millions of places, and NumPy reads a tuple ten times more slowly than this.
+std::optional<Ints> look_up_cells(const py::list& places, const Ints& grid) {
+  const auto cells = grid.unchecked<2>();
+  Ints found(places.size());
+  int* out = found.mutable_data();
+  for (py::handle place : places) {
+    if (!PyTuple_CheckExact(place.ptr()) || PyTuple_GET_SIZE(place.ptr()) != 2) return {};
+    long at[2];
+    for (int axis = 0, overflow; axis < 2; ++axis) {
+      PyObject* const number = PyTuple_GET_ITEM(place.ptr(), axis);
+      at[axis] = PyLong_CheckExact(number) ? PyLong_AsLongAndOverflow(number, &overflow) : -1;
+      if (at[axis] < 0 || at[axis] >= cells.shape(1 - axis)) return {};
+    }
+    *out++ = cells(at[1], at[0]);
+  }
+  return found;
+}
+
 }  // namespace
 
 void bind_traffic(py::module_& m);
@@ -120,6 +149,7 @@ PYBIND11_MODULE(_kernels, m) {
   m.attr("FOREVER") = kForever;
   m.attr("UNREACHABLE") = kUnreachable;
   py::register_exception<CapacityError>(m, "CapacityError");
+  m.def("look_up_cells", &look_up_cells);
   bind_tours(m);
   bind_traffic(m);
   bind_searches(m);

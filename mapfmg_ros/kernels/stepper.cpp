@@ -4,6 +4,7 @@ namespace mapfmg {
 namespace {
 constexpr int kLongestChain = 2000;  // of pushes, so that the recursion fits any thread's stack
 constexpr int kLeastReach = 4;
+constexpr size_t kCacheLine = 64;
 constexpr size_t kFetchAhead = 6;                // robots
 constexpr uint64_t kNumberMask = (1 << 22) - 1;  // a rank ends with the number of its choice
 uint64_t move_code(int from, int to) { return uint64_t(from) << 32 | to; }
@@ -20,6 +21,8 @@ Stepper::Stepper(std::vector<TourPtr> tours, const std::vector<RoutePtr>& guides
       outlooks_(size()),
       ranks_(kLongestChain + 2) {
   here_ = next_ = std::vector<int>(graph_.size(), kNobody);
+  for (Outlook& outlook : outlooks_)  // side by side in memory, in the order that they are read
+    outlook.choices.reserve(6), outlook.leads.reserve(4);
   for (size_t robot = 0; robot < std::min(size(), guides.size()); ++robot) {
     for (size_t t = 1; guides[robot] && t < guides[robot]->path.size(); ++t)
       guides_[robot].push_back(move_code(guides[robot]->path[t - 1], guides[robot]->path[t]));
@@ -46,9 +49,12 @@ void Stepper::look_from(const State* states) {
            outlook.busy == state.busy;
   };
   for (size_t robot = 0; robot < size(); ++robot) {
-    if (const size_t soon = robot + kFetchAhead; soon < size() && !is_known(soon))
+    if (const size_t soon = robot + kFetchAhead; soon < size() && !is_known(soon)) {
+      const char* const tour = reinterpret_cast<const char*>(tours_[soon].get());
+      for (size_t at = 0; at < sizeof(Tour); at += kCacheLine) __builtin_prefetch(tour + at);
       for (const Tour::Option& lead : outlooks_[soon].leads)
         for (int next : graph_.neighbours(states[soon].vertex)) lead.steps.prefetch(next);
+    }
     if (!is_known(robot)) renew_outlook(robot, states[robot]);
   }
 }
@@ -60,7 +66,7 @@ void Stepper::renew_outlook(int robot, const State& state) {
   for (const Choice& choice : outlook.choices) follows |= choice.vertex == state.vertex;
   follows &= outlook.phase == state.phase;
   outlook.vertex = state.vertex, outlook.phase = state.phase, outlook.busy = state.busy;
-  if (!follows || --outlook.reach < 1) pick_leads(tour, outlook);
+  if (!follows || --outlook.reach < 2) pick_leads(tour, outlook);
   outlook.serves = state.busy || tour.begin_service(state).busy;
   outlook.choices.clear();
   tour.successors(state, [&](State next) {
@@ -85,7 +91,7 @@ void Stepper::pick_leads(const Tour& tour, Outlook& outlook) {
   }
 }
 
-// The same as `left_at`, for a vertex at most a move away from the robot.
+// The same as `left_at`, for a vertex at most two moves away from the robot.
 int Stepper::left_near(int robot, int vertex) const {
   const Outlook& outlook = outlooks_[robot];
   if (outlook.leads.empty()) return left_at(robot, vertex);
@@ -113,6 +119,11 @@ bool Stepper::step(const State* from, const int* came_from, const std::vector<in
   for (size_t i = 0; i < size() && possible; ++i)
     if (outlooks_[i].serves && !decided(i)) possible = choose(i, kNobody, 0);
   for (size_t i = 0; i < size() && possible; ++i) {
+    if (i + 2 * kFetchAhead < size()) {
+      const int later = order[i + 2 * kFetchAhead], soon = order[i + kFetchAhead];
+      __builtin_prefetch(&outlooks_[later].choices), __builtin_prefetch(&guides_[later]);
+      __builtin_prefetch(outlooks_[soon].choices.data());
+    }
     const int robot = order[i];
     if (decided(robot)) continue;
     // One that rests and has not been pushed has no better move than to wait.
@@ -163,7 +174,7 @@ void Stepper::rank_choices(int robot, int pusher, std::vector<uint64_t>& ranks) 
   ranks.resize(choices.size());
   for (size_t number = 0; number < choices.size(); ++number) {
     const int vertex = choices[number].vertex;
-    const bool in_the_way = pushers_left && left_at(pusher, vertex) < pushers_left;
+    const bool in_the_way = pushers_left && left_near(pusher, vertex) < pushers_left;
     const bool astray = !std::binary_search(guide.begin(), guide.end(), move_code(at, vertex));
     const int turn = std::min(turn_to(robot, vertex), 255);
     const int ties = (vertex != at) << 11 | in_the_way << 10 | (here_[vertex] != kNobody) << 9 |
@@ -223,6 +234,10 @@ int Stepper::ways_on(int from, int vertex, int& way) const {
 
 // Whether pushing the blocker down a lane would end with the two still in each other's way.
 bool Stepper::must_swap(int pusher, int blocker, int behind, int ahead) const {
+  // Most often there is room to pass at once, which shows without a look at any field.
+  if (int way; ways_on(behind, ahead, way) > 1 &&
+               outlooks_[pusher].choices[0].left > 1 + from_[pusher].busy && !graph_.directed())
+    return false;
   bool dead_end = false;
   while (!dead_end && left_at(pusher, ahead) < left_at(pusher, behind)) {
     if (one_way(behind, ahead)) return false;
@@ -245,9 +260,9 @@ int Stepper::swap_partner(int robot, int wanted) const {
     partner = kNobody;
   // At the junction, let a neighbour go in first rather than be pushed in ahead of it.
   for (int beside : graph_.neighbours(at))
-    if (const int other = here_[beside];
-        partner == kNobody && other != kNobody && beside != wanted &&
-        left_near(other, at) < left_near(other, beside) && must_swap(other, robot, at, wanted))
+    if (const int other = here_[beside]; partner == kNobody && other != kNobody &&
+                                         beside != wanted && must_swap(other, robot, at, wanted) &&
+                                         left_near(other, at) < left_near(other, beside))
       partner = other;
   for (int from = wanted, back = at, way; partner != kNobody && back != wanted;
        from = back, back = way) {

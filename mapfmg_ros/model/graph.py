@@ -28,7 +28,8 @@ _NO_EDGES: Vertices = np.empty((0, 2), dtype=np.int32)
 _POCKET_SHARE = 0.1  # of the largest component
 _FARTHEST = 1e100  # its square is still finite
 _MOST_TREES = 64
-_MADE_FROM_EDGES = ("arcs", "arc_headings", "arc_codes", "components", "is_directed", "_reach")
+_SEQUENCES = (tuple, list, np.ndarray)
+_MADE_FROM_EDGES = ("arcs", "arc_headings", "components", "is_directed", "_reach")
 
 
 class Graph(ABC):
@@ -201,11 +202,6 @@ class Graph(ABC):
     def _reach(self) -> Reachability:
         return Reachability(self.size, self.arcs)
 
-    @cached_property
-    def arc_codes(self) -> NDArray[np.int64]:
-        """Each arc as from * size + to, sorted."""
-        return np.sort(self.arcs[:, 0].astype(np.int64) * self.size + self.arcs[:, 1])
-
     def _codes(self, edges: Vertices) -> NDArray[np.int64]:
         first, second = edges.astype(np.int64).T
         codes: NDArray[np.int64] = np.minimum(first, second) * self.size + np.maximum(first, second)
@@ -229,7 +225,7 @@ def is_number(value: object) -> bool:
 
 def as_point(place: Any) -> tuple[float, float]:
     """A place as two finite numbers, or InvalidInputError with a predicate."""
-    if not isinstance(place, list | tuple | np.ndarray) or len(place) != 2:
+    if not isinstance(place, _SEQUENCES) or len(place) != 2:
         raise InvalidInputError("is not a point [x, y]")
     if not (is_number(place[0]) and is_number(place[1])):
         raise InvalidInputError("is not a pair of finite numbers")

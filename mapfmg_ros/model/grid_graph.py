@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from .._kernels import look_up_cells
 from .errors import InvalidInputError
 from .failure import Failure, FailureCode
-from .graph import Graph, Vertices, as_point, as_points
+from .graph import Angles, Graph, Vertices, as_point, as_points
 from .task import Place
 
 _FREE_CELLS = ".GS"
@@ -22,7 +23,7 @@ class GridGraph(Graph):
 
     def __init__(self, free: NDArray[np.bool_], robot_radius: float = 0.0) -> None:
         self.robot_radius = robot_radius
-        self.rows, self.columns = np.nonzero(free)
+        self.rows, self.columns = map(np.ascontiguousarray, np.nonzero(free))
         self.index: Vertices = np.full(free.shape, -1, dtype=np.int32)
         self.index[free] = np.arange(len(self.rows))
         across = np.stack([self.index[:, :-1], self.index[:, 1:]], axis=-1).reshape(-1, 2)
@@ -52,8 +53,14 @@ class GridGraph(Graph):
         return np.stack([self.columns, self.rows], axis=1).astype(np.float64)
 
     @cached_property
-    def _plane(self) -> NDArray[np.float64]:
-        return self.coordinates * (1.0, -1.0)  # north is towards the top row
+    def why_no_headings(self) -> str:
+        return ""
+
+    def headings(self, tails: Vertices, heads: Vertices) -> Angles:
+        east = self.columns.take(heads) - self.columns.take(tails)
+        north = self.rows.take(tails) - self.rows.take(heads)  # towards the top row
+        angles: Angles = np.arctan2(north.astype(np.float64), east.astype(np.float64))
+        return angles
 
     def candidates(self, place: Place) -> list[tuple[int, float]]:
         column, row = as_point(place)
@@ -63,7 +70,7 @@ class GridGraph(Graph):
         if not (0 <= column < width and 0 <= row < height):
             detail = f"the map has {width} x {height} cells"
             raise InvalidInputError(Failure(FailureCode.OFF_MAP, detail=detail))
-        vertex = int(self.index[int(row), int(column)])
+        vertex = self.index.item(int(row), int(column))
         if vertex < 0:
             raise InvalidInputError(Failure(FailureCode.IN_WALL))
         return [(vertex, 0.0)]
@@ -72,6 +79,8 @@ class GridGraph(Graph):
         return list(zip(self.columns[vertices].tolist(), self.rows[vertices].tolist(), strict=True))
 
     def vertices(self, places: Sequence[Place]) -> Vertices:
+        if type(places) is list and (found := look_up_cells(places, self.index)) is not None:
+            return found
         points = as_points(places)
         height, width = self.index.shape
         inside = ((points >= 0) & (points < (width, height)) & (points == np.floor(points))).all(1)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from operator import attrgetter
 
 from .checks import bad_values, check_fleet, invalid_robot, quarter_turn_of
 from .compass import as_radians
@@ -116,14 +117,15 @@ def _job(
 ) -> Job:
     """`moved` holds the places that do not take their nearest vertex, by their numbers."""
     goals = goals_of(task)
+    usual_dwell = dwell_steps(task.dwell, step_duration)
     merged: dict[tuple[int, int], Stop] = {}
     for index, (goal, stage) in enumerate(zip(goals, stages_of(task), strict=True)):
         vertex = moved[index] if index in moved else open_candidates(graph, goal.at)[0][0]
-        dwell = dwell_steps(task.dwell if goal.dwell is None else goal.dwell, step_duration)
+        dwell = usual_dwell if goal.dwell is None else dwell_steps(goal.dwell, step_duration)
         twin = merged.get((stage, vertex))
         dwell, indices = (twin.dwell + dwell, (*twin.goals, index)) if twin else (dwell, (index,))
         merged[stage, vertex] = Stop(vertex, stage, dwell, indices)
-    stops = tuple(sorted(merged.values(), key=lambda stop: stop.stage))
+    stops = tuple(sorted(merged.values(), key=attrgetter("stage")))
     ends = (moved[FINISH],) if FINISH in moved else _ends(graph, task, start, stops)
     return Job(task.name, start, stops, ends, goals, as_radians(task.heading))
 

@@ -16,7 +16,9 @@ Candidates = list[tuple[int, float]]
 
 
 def open_candidates(graph: Graph, place: Place) -> Candidates:
-    found = [option for option in graph.candidates(place) if option[0] not in graph.closed]
+    found = graph.candidates(place)
+    if graph.closed:
+        found = [option for option in found if option[0] not in graph.closed]
     if not found:
         raise InvalidInputError(Failure(FailureCode.ON_BLOCKED_POINT))
     return found

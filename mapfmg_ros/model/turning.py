@@ -6,11 +6,12 @@ with which it came to that with which it leaves, so two free bends never add up 
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .graph import Angles
+from .graph import Angles, Vertices
 from .instance import Instance, Job
 from .plan import Visit
 
@@ -26,7 +27,7 @@ def wrapped(angle: ArrayLike) -> Angles:
 
 def turn_size(angle: ArrayLike) -> Angles:
     """How far it is to turn the shorter way, for any difference of two headings."""
-    size = np.array(np.abs(angle), dtype=np.float64)
+    size = np.asarray(np.abs(angle), dtype=np.float64)
     if (far := size > math.pi).any():  # wrapping is slow, and most angles need none
         size[far] = np.abs(wrapped(size[far]))
     return size
@@ -54,32 +55,49 @@ def dwelling(job: Job, visits: Sequence[Visit], length: int) -> NDArray[np.bool_
 
 
 def path_headings(
-    instance: Instance, job: Job, vertices: ArrayLike, visits: Sequence[Visit]
-) -> list[float]:
-    """The heading at each step of a valid path, or none on a graph without directions.
+    instance: Instance,
+    jobs: Sequence[Job],
+    paths: Sequence[Vertices],
+    visits: Sequence[Sequence[Visit]],
+) -> list[list[float]]:
+    """The heading at each step of some robots' valid paths, or none on a graph without directions.
 
-    The robot turns evenly, in the first steps on a vertex that no dwell takes.
+    A robot turns evenly, in the first steps on a vertex that no dwell takes.
     """
     if not instance.graph.has_headings:
-        return []
-    path = np.asarray(vertices)
-    moved = path[1:] != path[:-1]
-    moves = np.flatnonzero(moved)
-    driven = instance.graph.headings(path[moves], path[moves + 1])
-    first = job.heading if job.heading is not None else driven[0] if len(driven) else 0.0
-    arrivals = np.concatenate([[first], driven])
-    stay = np.zeros(len(path), dtype=np.intp)
-    np.cumsum(moved, out=stay[1:])
-    headings = arrivals[stay]
+        return [[] for _ in paths]
+    vertex, bounds = np.concatenate(paths), [0, *accumulate(map(len, paths))]
+    arrives = np.ones(len(vertex) + 1, dtype=bool)
+    arrives[1:-1] = vertex[1:] != vertex[:-1]
+    arrives[bounds] = True
+    came = arrives.nonzero()[0]  # the step at which each stay on a vertex begins, and the end
+    firsts = came.searchsorted(bounds)
+    faced = instance.graph.headings(vertex[came[:-1] - 1], vertex[came[:-1]])
+    for job, (first, end) in zip(jobs, pairwise(firsts.tolist()), strict=True):
+        chosen = faced[first + 1] if first + 1 < end else 0.0
+        faced[first] = chosen if job.heading is None else job.heading
+    headings = faced.repeat(came[1:] - came[:-1])
     if instance.quarter_turn:
-        headings[0] = wrapped(first)
-        standing = np.concatenate([[False], ~moved])
-        idle = np.cumsum(standing & ~dwelling(job, visits, len(path)))
-        steps = np.flatnonzero(standing & (stay < len(moves)))
-        stays, came = stay[steps], np.concatenate([[0], moves + 1])
-        angles = arrivals[stays + 1] - arrivals[stays]
+        headings[bounds[:-1]] = wrapped(headings[bounds[:-1]])
+        stay, standing = np.cumsum(arrives[:-1]) - 1, ~arrives[:-1]
+        dwells = np.concatenate(list(map(dwelling, jobs, visits, map(len, paths))))
+        idle = np.cumsum(standing & ~dwells)
+        is_left = np.ones(len(faced), dtype=bool)
+        is_left[firsts[1:] - 1] = False
+        steps = np.flatnonzero(standing & is_left[stay])
+        stays = stay[steps]
+        angles = faced[stays + 1] - faced[stays]
         needed = turn_steps(angles, instance.quarter_turn)
         share = np.minimum(idle[steps] - idle[came[stays]], needed) / np.maximum(needed, 1)
         headings[steps] = wrapped(headings[steps] + wrapped(angles) * share)
-    rounded: list[float] = (headings.round(_DECIMALS) + 0.0).tolist()  # no -0.0
-    return rounded
+    shared = _as_objects(headings)
+    return [shared[first:end].tolist() for first, end in pairwise(bounds)]
+
+
+def _as_objects(headings: Angles) -> NDArray[np.object_]:
+    """Rounded. A large plan has millions, so a stretch of equal ones shares one object."""
+    changes = np.ones(len(headings) + 1, dtype=bool)
+    changes[1:-1] = headings[1:] != headings[:-1]
+    begins = changes.nonzero()[0]
+    rounded = headings[begins[:-1]].round(_DECIMALS) + 0.0  # no -0.0
+    return rounded.astype(object).repeat(begins[1:] - begins[:-1])

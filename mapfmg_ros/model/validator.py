@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from .errors import InvalidInputError
 from .failure import Failure, FailureCode
-from .graph import Vertices
+from .graph import Graph, Vertices
 from .instance import Instance, Job, describe_goal, resolve
 from .plan import Plan, RobotPlan, Status
 from .problem import Problem
 from .saved_lattice import SavedLattice, may_be_on_saved_lattice
 from .text import show
+from .tracks import Tracks
 from .turn_faults import turn_faults
 
 _MOST_FAULTS = 20
@@ -99,12 +100,16 @@ def _strays(robots: list[RobotPlan], paths: list[Vertices]) -> Iterator[str]:
 def _faults(
     instance: Instance, plan: Plan, robots: list[RobotPlan], paths: list[Vertices]
 ) -> Iterator[str]:
-    for job, robot, path in zip(instance.jobs, robots, paths, strict=True):
-        yield from _goal_faults(job, robot, path)
-        yield from _end_faults(job, robot, path)
-        yield from turn_faults(instance, job, robot, path)
     if robots:
-        yield from _Motion(instance, robots, paths).faults()
+        tracks = Tracks(instance.jobs, robots, paths)
+        for number, (job, robot, path) in enumerate(zip(instance.jobs, robots, paths, strict=True)):
+            yield from _goal_faults(job, robot, path)
+            yield from _end_faults(job, robot, path, tracks.last_move(number))
+        yield from turn_faults(instance, tracks)
+        arcs = _Arcs(instance.graph, tracks.vertex)
+        for part in tracks.parts():
+            yield from _jumps(arcs, part)
+        yield from _Meetings(instance, tracks).faults()
     if plan.cost != (total := sum(robot.cost for robot in robots)):
         yield f"the cost is given as {plan.cost}, but the robots' costs add up to {total}"
     if plan.makespan != (makespan := max((len(path) - 1 for path in paths), default=0)):
@@ -126,7 +131,8 @@ def _goal_faults(job: Job, robot: RobotPlan, path: Vertices) -> Iterator[str]:
                 continue
             step = visits[goal].step
             begins, closes = step - stop.dwell, max(closes, step)
-            if begins < 0 or (path[min(begins, last) : step + 1] != stop.vertex).any():
+            stood_on = path[min(begins, last) : step + 1].tolist()
+            if begins < 0 or stood_on.count(stop.vertex) < len(stood_on):
                 yield f"{describe_goal(job, goal)} is not stood on from step {begins} to {step}"
             elif begins < opens:
                 yield f"{describe_goal(job, goal)} is begun before the lower stages are served"
@@ -135,79 +141,108 @@ def _goal_faults(job: Job, robot: RobotPlan, path: Vertices) -> Iterator[str]:
         opens = closes
 
 
-def _end_faults(job: Job, robot: RobotPlan, path: Vertices) -> Iterator[str]:
-    if path[0] != job.start:
+def _end_faults(job: Job, robot: RobotPlan, path: Vertices, last_move: int) -> Iterator[str]:
+    if path.item(0) != job.start:
         yield f"robot {job.name!r} begins at {show(robot.path[0])}, which is not its start"
     cost = max((visit.step for visit in robot.visits), default=0)
     if job.ends:
-        if path[-1] not in job.ends:
+        if path.item(-1) not in job.ends:
             yield f"robot {job.name!r} ends at {show(robot.path[-1])}, against its finish rule"
-        elsewhere = np.flatnonzero(path != path[-1])
-        cost = max(cost, int(elsewhere[-1]) + 1 if len(elsewhere) else 0)
+        cost = max(cost, last_move)
     if robot.cost != cost:
         yield f"robot {job.name!r} has cost {cost}, not {robot.cost}"
 
 
-class _Motion:
-    """Every step of every robot as one row, so that a large fleet is checked by sorting."""
+class _Arcs:
+    """The moves that a graph allows between some of its vertices, as from * size + to, sorted."""
 
-    def __init__(self, instance: Instance, robots: list[RobotPlan], paths: list[Vertices]) -> None:
-        self.instance, self.robots = instance, robots
-        lengths = np.array([len(path) for path in paths])
-        self.ends = np.cumsum(lengths) - 1
-        self.robot = np.repeat(np.arange(len(paths)), lengths)
-        self.step = np.concatenate([np.arange(length) for length in lengths])
-        self.vertex = np.concatenate(paths).astype(np.int64)
-        self.moves = np.flatnonzero((self.step > 0) & (self.vertex != np.roll(self.vertex, 1)))
+    def __init__(self, graph: Graph, vertices: Vertices) -> None:
+        self.size = size = graph.size
+        is_passed = np.zeros(size, dtype=bool)
+        is_passed[vertices] = True
+        passed = is_passed.take(graph.edges)
+        used = (passed[:, 0] & passed[:, 1]).nonzero()[0]
+        first, second = graph.edges.take(used, axis=0).astype(np.int64).T
+        back = (second * size + first)[~graph.one_way[used]]
+        self.codes = np.sort(np.concatenate([first * size + second, back, [size**2]]))
+        counts = np.bincount(self.codes // size)
+        self.firsts, self.most = counts.cumsum() - counts, int(counts.max())
+
+    def join(self, tails: Vertices, heads: Vertices) -> NDArray[np.bool_]:
+        wanted, at = tails.astype(np.int64) * self.size + heads, self.firsts.take(tails)
+        for power in reversed(range((self.most - 1).bit_length())):  # bisect each tail's few arcs
+            at += (self.codes.take(at + 2**power, mode="clip") <= wanted) * 2**power
+        return np.asarray(self.codes.take(at) == wanted)
+
+
+def _jumps(arcs: _Arcs, tracks: Tracks) -> Iterator[str]:
+    here, before = tracks.vertex[tracks.moves], tracks.vertex[tracks.moves - 1]
+    for move in (~arcs.join(before, here)).nonzero()[0]:
+        name, where = tracks.name(tracks.moves[move]), tracks.where(tracks.moves[move])
+        if arcs.join(here[[move]], before[[move]])[0]:
+            yield f"robot {name} drives against a one-way edge into {where}"
+        else:
+            yield f"robot {name} jumps to {where}: there is no such edge"
+
+
+class _Meetings:
+    """A large fleet is checked by sorting, where two robots in one place make two equal keys."""
+
+    def __init__(self, instance: Instance, tracks: Tracks) -> None:
+        self.tracks, self.size, self.following = tracks, instance.graph.size, instance.following
+        lengths = tracks.bounds[1:] - tracks.bounds[:-1]
+        steps = np.arange(lengths.max(), dtype=np.int32)
+        self.step: NDArray[np.signedinteger] = np.concatenate([steps[:n] for n in lengths.tolist()])
+        if len(steps) * self.size >= 2**31:  # only then, since narrow keys sort faster
+            self.step = self.step.astype(np.int64)
 
     def faults(self) -> Iterator[str]:
-        graph, moves = self.instance.graph, self.moves
-        here, before = self.vertex[moves], self.vertex[moves - 1]
-        codes = np.minimum(here, before) * graph.size + np.maximum(here, before)
-        for row in moves[~_among(before * graph.size + here, graph.arc_codes)]:
-            name, where = self._name(row), self._where(row)
-            if self.vertex[row] * graph.size + self.vertex[row - 1] in graph.arc_codes:
-                yield f"robot {name} drives against a one-way edge into {where}"
-            else:
-                yield f"robot {name} jumps to {where}: there is no such edge"
-        spots = self.step * graph.size + self.vertex
-        for first, second in (*_repeats(spots), *self._runs_into_parked()):
-            names = f"{self._name(first)} and {self._name(second)}"
-            yield f"robots {names} meet at {self._where(second)}"
-        if self.instance.following:
-            # Codes are below 2**44 and steps below 2**20, so the key is exact.
-            crossings = self.step[moves].astype(np.uint64) << np.uint64(44) | codes.astype(
-                np.uint64
-            )
-            for first, second in _repeats(crossings.view(np.int64)):
-                names = f"{self._name(moves[first])} and {self._name(moves[second])}"
-                yield f"robots {names} swap places, the latter into {self._where(moves[second])}"
+        tracks = self.tracks
+        spots = self.step * self.size + tracks.vertex
+        ordered = np.sort(spots)
+        for first, second in (*_repeats(spots, ordered), *self._runs_into_parked()):
+            names = f"{tracks.name(first)} and {tracks.name(second)}"
+            yield f"robots {names} meet at {tracks.where(second)}"
+        # To follow or to swap, a robot must enter a vertex that was taken a step before.
+        moves = tracks.moves[_may_be_among(spots.take(tracks.moves) - self.size, spots)]
+        if self.following:
+            crossings = self._crossings(moves)
+            for one, other in _repeats(crossings, np.sort(crossings)):
+                names = f"{tracks.name(moves[one])} and {tracks.name(moves[other])}"
+                yield f"robots {names} swap places, the latter into {tracks.where(moves[other])}"
         else:
-            for row in moves[np.isin(spots[moves] - graph.size, spots)][:_MOST_FAULTS]:
-                ahead = self._name(int(np.argmax(spots == spots[row] - graph.size)))
-                yield f"robot {self._name(row)} follows {ahead} into {self._where(row)}"
+            entered = spots[moves] - self.size
+            follows = ordered.take(ordered.searchsorted(entered), mode="clip") == entered
+            for row in moves[follows][:_MOST_FAULTS]:
+                ahead = tracks.name(np.argmax(spots == spots[row] - self.size))
+                yield f"robot {tracks.name(row)} follows {ahead} into {tracks.where(row)}"
+
+    def _crossings(self, moves: NDArray[np.intp]) -> NDArray[np.int64]:
+        """Each move's step and edge. Vertices are below 2**22 and steps below 2**20."""
+        here, before = self.tracks.vertex[moves], self.tracks.vertex[moves - 1]
+        step = self.step[moves].astype(np.int64)
+        return np.asarray(
+            ((step << 22) + np.minimum(here, before) << 22) + np.maximum(here, before)
+        )
 
     def _runs_into_parked(self) -> list[tuple[int, int]]:
-        parked = np.full(self.instance.graph.size, -1)
-        latest_first = self.ends[np.argsort(-self.step[self.ends])]
-        parked[self.vertex[latest_first]] = latest_first
-        owner = parked[self.vertex]
-        rows = np.flatnonzero((owner >= 0) & (self.step > self.step[owner]))
-        return [(int(owner[row]), int(row)) for row in rows[:_MOST_FAULTS]]
-
-    def _name(self, row: int) -> str:
-        return repr(self.robots[self.robot[row]].name)
-
-    def _where(self, row: int) -> str:
-        step = int(self.step[row])
-        return f"{show(self.robots[self.robot[row]].path[step])} at step {step}"
+        vertex, ends = self.tracks.vertex, self.tracks.bounds[1:] - 1
+        latest_first = sorted(ends.tolist(), key=self.step.item, reverse=True)
+        parked = {vertex.item(row): row for row in latest_first}
+        since = np.full(self.size, np.iinfo(np.int32).max, dtype=np.int32)
+        since[list(parked)] = self.step[list(parked.values())]
+        rows = (self.step > since.take(vertex)).nonzero()[0]
+        return [(parked[vertex.item(row)], row) for row in rows[:_MOST_FAULTS].tolist()]
 
 
-def _among(keys: NDArray[np.int64], ordered: NDArray[np.int64]) -> NDArray[np.bool_]:
-    return np.asarray(np.append(ordered, -1)[np.searchsorted(ordered, keys)] == keys)
+def _may_be_among(keys: NDArray[np.integer], others: NDArray[np.integer]) -> NDArray[np.bool_]:
+    """True for all keys that are, and for about one in ten that are not. It spares a sort."""
+    mask = (1 << min((6 * len(others)).bit_length(), 30)) - 1
+    is_taken = np.zeros(mask + 1, dtype=bool)
+    is_taken[others & mask] = True
+    return is_taken.take(keys & mask)
 
 
-def _repeats(keys: NDArray[np.int64]) -> list[tuple[int, int]]:
-    ordered = np.sort(keys)
+def _repeats(keys: NDArray[np.integer], ordered: NDArray[np.integer]) -> list[tuple[int, int]]:
     repeated = ordered[1:][ordered[1:] == ordered[:-1]][:_MOST_FAULTS]
     return [(int(rows[0]), int(rows[1])) for rows in (np.flatnonzero(keys == k) for k in repeated)]

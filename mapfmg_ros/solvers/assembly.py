@@ -2,42 +2,53 @@
 
 from collections.abc import Sequence
 from itertools import takewhile
+from operator import itemgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._kernels import Avoid, Route, Router, Traffic
-from ..model.graph import Graph
+from ..model.graph import Graph, Vertices
 from ..model.plan import RobotPlan, Visit
-from ..model.task import Place
 from ..model.turning import path_headings
 from .search import Search
 
 _MOST_TIDYING_NODES = 2000
+_STEPS_AT_ONCE = 30_000  # so that their arrays stay in the processor's cache
 
 
 def robot_plans(search: Search) -> list[RobotPlan]:
     routes = [search.route_along(robot, route.path) for robot, route in enumerate(search.routes)]
-    tidied = _tidy(search, routes)
-    paths = _places(search.instance.graph, tidied)
-    return [_robot_plan(search, i, route, paths[i]) for i, route in enumerate(tidied)]
+    tidied, instance = _tidy(search, routes), search.instance
+    paths = [route.path for route in tidied]
+    places = _places(instance.graph, paths)
+    visits = [_visits(search, robot, path, places) for robot, path in enumerate(paths)]
+    count = max(len(paths) * _STEPS_AT_ONCE // max(sum(map(len, paths)), 1), 1)
+    headings = []
+    for first in range(0, len(paths), count):
+        some = slice(first, first + count)
+        headings += path_headings(instance, instance.jobs[some], paths[some], visits[some])
+    return [
+        RobotPlan(job.name, tidied[i].cost, places.take(paths[i]).tolist(), visits[i], headings[i])
+        for i, job in enumerate(instance.jobs)
+    ]
 
 
-def _places(graph: Graph, routes: Sequence[Route]) -> list[list[Place]]:
-    """The paths share one object for each place, since a large plan passes it many times."""
+def _places(graph: Graph, paths: Sequence[Vertices]) -> NDArray[np.object_]:
+    """By vertex. The paths share one object for each, since a large plan passes it many times."""
     is_passed = np.zeros(graph.size, dtype=bool)
-    for route in routes:
-        is_passed[route.path] = True
-    passed = np.flatnonzero(is_passed).astype(np.int32)
-    places = np.fromiter(graph.places(passed), object, len(passed))
-    number = np.empty(graph.size, dtype=np.intp)
-    number[passed] = np.arange(len(passed))
-    return [places[number[route.path]].tolist() for route in routes]
+    for path in paths:
+        is_passed[path] = True
+    passed = is_passed.nonzero()[0]
+    places = np.empty(graph.size, dtype=object)
+    places[passed] = np.fromiter(graph.places(passed.astype(np.int32)), object, len(passed))
+    return places
 
 
 def _tidy(search: Search, routes: list[Route]) -> Sequence[Route]:
     """Robots that are done may have stepped aside for a route that has changed since."""
-    restless = [robot for robot, route in enumerate(routes) if len(route.path) > route.cost + 1]
-    if not restless or not search.has_time_to_tidy:
+    restless = [robot for robot, route in enumerate(routes) if route.last_step > route.cost]
+    if not restless or not search.has_time_to_tidy(begun=False):
         return routes
     traffic = Traffic(search.state_graph, len(routes), search.instance.following)
     router = Router(traffic, lambda: None)
@@ -45,7 +56,7 @@ def _tidy(search: Search, routes: list[Route]) -> Sequence[Route]:
     changed = True
     while changed:
         changed = False
-        for robot in takewhile(lambda _: search.has_time_to_tidy, restless):
+        for robot in takewhile(lambda _: search.has_time_to_tidy(begun=True), restless):
             route = router.route(
                 robot,
                 search.tours[robot],
@@ -53,19 +64,17 @@ def _tidy(search: Search, routes: list[Route]) -> Sequence[Route]:
                 max_nodes=_MOST_TIDYING_NODES,
                 resumed=routes[robot],
             )
-            if route is not None and len(route.path) < len(routes[robot].path):
+            if route is not None and route.last_step < routes[robot].last_step:
                 routes[robot], changed = route, True
                 traffic.place(robot, route)
     return routes
 
 
-def _robot_plan(search: Search, robot: int, route: Route, path: list[Place]) -> RobotPlan:
-    job, vertices = search.instance.jobs[robot], route.path
-    served = zip(job.stops, search.tours[robot].service_steps(vertices), strict=True)
-    visits = [
-        Visit(goal, step, path[step], job.goals[goal].label)
-        for stop, step in sorted(served, key=lambda pair: pair[1])
+def _visits(search: Search, robot: int, path: Vertices, places: NDArray[np.object_]) -> list[Visit]:
+    job = search.instance.jobs[robot]
+    served = zip(search.tours[robot].service_steps(path), job.stops, strict=True)
+    return [
+        Visit(goal, step, places[stop.vertex], job.goals[goal].label)
+        for step, stop in sorted(served, key=itemgetter(0))
         for goal in stop.goals
     ]
-    headings = path_headings(search.instance, job, vertices, visits)
-    return RobotPlan(job.name, route.cost, path, visits, headings)

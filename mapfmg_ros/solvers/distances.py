@@ -18,6 +18,7 @@ _ANY_EXIT = -1
 _FLAT_SHARE = 0.4  # of the memory limit. More fields than that are packed, and slower to read.
 _LARGEST_BATCH = 256  # fields that are made together
 _SMALLEST_BATCH = 16
+_BATCHES_PACKED_TOGETHER = 8  # to share their patterns, and keep those in the processor's cache
 _POSES_PER_BATCH = 10_000_000  # so that the budget is checked often enough
 _POSES_WORTH_A_THREAD = 200_000  # with turns, where a batch is one field
 _WORKSPACE = 26  # for making a batch, in fields
@@ -96,7 +97,8 @@ class Distances:
             threads = min(self._threads, len(ways) * self.moves.poses // _POSES_WORTH_A_THREAD)
         else:
             size = min(max(_POSES_PER_BATCH // self.moves.poses, _SMALLEST_BATCH), _LARGEST_BATCH)
-            packs = megabytes > _FLAT_SHARE * budget.memory_limit
+            if packs := megabytes > _FLAT_SHARE * budget.memory_limit:
+                size *= _BATCHES_PACKED_TOGETHER
             threads = min(self._threads, workspaces)
         if not packs:
             budget.need(megabytes, _NEEDED_FOR)

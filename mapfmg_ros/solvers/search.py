@@ -16,10 +16,10 @@ from .budget import MEGABYTE, Budget
 from .feasibility import check_distinct_finishes, check_orders
 from .tours import TourBuilder, TurningTourBuilder
 
-_BYTES_PER_PLAN_STEP = 250  # at the peak, which comes as the plan is validated
-_SECONDS_PER_PLAN_STEP = 8e-7  # to write out and validate
-_SECONDS_PER_TURNING_STEP = 1.2e-6  # the same with turns
-_SECONDS_TO_TIDY_A_STEP = 1e-6  # where robots that are done may have stepped aside
+_BYTES_PER_PLAN_STEP = 160  # at the peak, which comes as the plan is tidied
+_SECONDS_PER_PLAN_STEP = 5e-7  # to write out and validate
+_SECONDS_PER_TURNING_STEP = 7e-7  # the same with turns
+_SECONDS_TO_TIDY_A_STEP = 7e-7  # where robots that are done may have stepped aside
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,11 @@ class Search:
         allowed = self.options.max_gap * self.lower_bound
         return self.cost is not None and self.cost - self.lower_bound <= allowed
 
-    @property
-    def has_time_to_tidy(self) -> bool:
-        writing = (self.cost or 0) * self._writing
+    def has_time_to_tidy(self, begun: bool) -> bool:
+        """Setting up is most of what a little tidying costs."""
+        needed = (self.cost or 0) * (self._writing if begun else self._seconds_per_step)
         return (
-            self.budget.elapsed + writing < self.budget.time_limit + self.budget.allowed_overrun / 2
+            self.budget.elapsed + needed < self.budget.time_limit + self.budget.allowed_overrun / 2
         )
 
     def offer(self, routes: Sequence[Route]) -> None:
@@ -85,7 +85,7 @@ class Search:
         return tours if self.builder is self._turnless else self._build(self._turnless, jobs)
 
     def _build(self, builder: TourBuilder, jobs: Sequence[Job]) -> list[Tour]:
-        return builder.build_all(jobs, self.budget, self.options.threads)
+        return builder.build_all(jobs, self.budget, self.free_threads)
 
     def new_router(self) -> tuple[Traffic, Router]:
         traffic = Traffic(self.state_graph, len(self.tours), self.instance.following)
@@ -93,11 +93,7 @@ class Search:
 
     def route_along(self, robot: int, path: NDArray[np.int32]) -> Route:
         """A path that serves the robot's goals, with its true cost and no idle steps at the end."""
-        done = max(self.tours[robot].service_steps(path), default=0)
-        elsewhere = np.flatnonzero(path != path[-1])
-        last = max(done, int(elsewhere[-1]) + 1 if len(elsewhere) else 0)
-        yields = not self.instance.jobs[robot].ends
-        return Route(path[: last + 1], done if yields else last, yields)
+        return self.tours[robot].route_along(path)
 
 
 Solver = Callable[[Search], Iterator[None]]

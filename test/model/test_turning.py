@@ -38,7 +38,7 @@ def check(problem, robot, headings=()):
 def headings_of(problem, robot):
     instance = resolve(problem)
     vertices = instance.graph.vertices(robot.path)
-    return path_headings(instance, instance.jobs[0], vertices, robot.visits)
+    return path_headings(instance, instance.jobs[:1], [vertices], [robot.visits])[0]
 
 
 @pytest.mark.parametrize(

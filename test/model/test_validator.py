@@ -1,6 +1,7 @@
 import pytest
 
 from mapfmg_ros import Goal, Plan, Problem, RobotPlan, Status, Task, Visit, validate
+from mapfmg_ros.model import tracks
 
 ROWS = ["....", "..@."]
 
@@ -38,6 +39,12 @@ def test_head_on_swap():
     assert "'a' and 'b' swap places" in wander(along(0, 1), along(1, 0))
 
 
+def test_a_fault_names_its_robot_in_whichever_part_of_a_plan(monkeypatch):
+    monkeypatch.setattr(tracks, "_ROWS_A_PART", 1)
+    paths = along(0), [(0, 1), (1, 1)], along(1, 1, 3)
+    assert wander(*paths) == "robot 'c' jumps to [3, 0] at step 2: there is no such edge"
+
+
 def test_a_convoy_needs_following():
     assert wander(along(0, 1), along(1, 2)) == ""
     assert "'a' follows 'b' into [1, 0]" in wander(along(0, 1), along(1, 2), following=False)
@@ -58,6 +65,9 @@ def test_a_rotation_is_following():
         ([(2, 0), (2, 1)], "[2, 1] at step 1 is not a vertex"),
         ([(0, 0), (0.5, 0)], "is not a vertex"),
         ([(0, 0), (-1, 0)], "is not a vertex"),
+        ([(0, 0), (4, 0)], "is not a vertex"),
+        ([(0, 0), (0, 2)], "is not a vertex"),
+        ([(0, 0), (2**64, 0)], "is not a vertex"),
     ],
 )
 def test_leaving_the_graph(path, fault):

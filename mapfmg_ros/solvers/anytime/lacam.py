@@ -26,7 +26,7 @@ from .spacing import spaced
 class _Node:
     states: NDArray[np.int32]  # a row a robot: vertex, phase, busy
     parent: "_Node | None"
-    urgency: NDArray[np.float32]  # steps since each robot was last at rest, plus a tie-breaker
+    order: NDArray[np.int32]  # of urgency: the robot that has gone longest without rest is first
     came_from: NDArray[np.int32]  # each robot's last other vertex, kept only for turns
     dictates: Iterator[Sequence[int]] | None = None
 
@@ -36,11 +36,11 @@ def lacam(
 ) -> Iterator[None]:
     turning = search.state_graph if search.instance.quarter_turn else None
     stepper = Stepper(tours, guides, turning, search.instance.following, rng.getrandbits(31))
-    bounds = np.array([tour.bound for tour in tours], dtype=np.float32)
-    ties = bounds / (bounds.max() + 1)  # the robot with furthest to go comes first
-    if guides:
-        ties = np.array([rng.random() for _ in tours], dtype=np.float32)
-    root = _Node(stepper.start(), None, ties, np.full(len(tours), -1, dtype=np.int32))
+    bounds = np.array([tour.bound for tour in tours])
+    # Of equally urgent robots, the one with furthest to go comes first.
+    ties = np.array([rng.random() for _ in tours]) if guides else bounds
+    by_ties = np.argsort(-ties, kind="stable").astype(np.int32)
+    root = _Node(stepper.start(), None, by_ties, np.full(len(tours), -1, dtype=np.int32))
     stack, known = [root], {root.states.tobytes(): root}
     at_rest = bounds == 0
     while not at_rest.all():
@@ -48,12 +48,11 @@ def lacam(
         if not stack:
             raise exhausted(search)
         node = stack[-1]
-        order = np.argsort(-node.urgency).astype(np.int32)
         if node.dictates is None:
             node.dictates = _dictates(stepper, node, rng)
         if (forced := next(node.dictates, None)) is None:
             stack.pop()
-        elif (states := stepper.step(node.states, node.came_from, order, forced)) is None:
+        elif (states := stepper.step(node.states, node.came_from, node.order, forced)) is None:
             pass
         elif (key := states.tobytes()) in known:
             stack.append(known[key])
@@ -63,21 +62,23 @@ def lacam(
             if turning:
                 came_from = np.where(states[:, 0] == before, came_from, before)
             states = np.frombuffer(key, dtype=np.int32).reshape(states.shape)  # to keep it once
-            known[key] = _Node(states, node, np.where(at_rest, ties, node.urgency + 1), came_from)
+            busy = node.order[~at_rest.take(node.order)]
+            order = np.concatenate([busy, by_ties[at_rest.take(by_ties)]])
+            known[key] = _Node(states, node, order, came_from)
             stack.append(known[key])
     history, following = _history(stack[-1]), search.instance.following
     if turning or not following:
         paths = spaced(np.array(history), search.tours if turning else [], following)
     else:
         paths = np.array([states[:, 0] for states in history])
-    search.offer([search.route_along(robot, path.copy()) for robot, path in enumerate(paths.T)])
+    search.offer([search.route_along(robot, path) for robot, path in enumerate(paths.T)])
 
 
 def _dictates(stepper: Stepper, node: _Node, rng: random.Random) -> Iterator[Sequence[int]]:
     """Every choice for the most urgent robot, then for the two most urgent, and so on."""
     yield ()
     choices = []
-    for robot in np.argsort(-node.urgency):
+    for robot in node.order:
         count = stepper.count_choices(robot, *node.states[robot])
         choices.append(rng.sample(range(count), count))
         yield from product(*choices)
