@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from enum import Enum
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +15,9 @@ FOREVER: int
 UNREACHABLE: int
 
 class CapacityError(Exception): ...
+
+def look_up_cells(places: list[Any], grid: _Ints, /) -> _Ints | None:
+    """grid[row, column] for each place. None unless all are tuples of two ints on the grid."""
 
 class StateGraph:
     def __init__(
@@ -48,6 +52,8 @@ class Tour:
         """Where a robot that is done can be a step later, as (vertex, pose, steps turned)."""
     def turns_along(self, path: _Ints, /) -> _Ints:
         """For each step that ends a move, the steps of turning that must come before it."""
+    def route_along(self, path: _Ints, /) -> Route:
+        """A path that serves the goals, with its true cost and no idle steps at the end."""
     def short_order(self, kicks: int, /) -> list[int]: ...
     def service_steps(self, path: _Ints, /) -> list[int]: ...
 
