@@ -50,7 +50,7 @@ class _Prover:
 
 class Race:
     def __init__(self, search: Search, improver: Iterator[None], exact: Sequence[Solver]) -> None:
-        """Of exact solvers with equal bounds, the earlier one leads."""
+        """At first, and between equal bounds, the earlier of the exact solvers leads."""
         self._search, self._improver, self._improving = search, improver, True
         self._provers = [_Prover(solver) for solver in exact]
         self._began = search.budget.elapsed
@@ -81,6 +81,10 @@ class Race:
             process.close()
         self._search.free_threads = self._search.options.threads
 
+    @property
+    def _seconds(self) -> float:
+        return self._search.budget.elapsed - self._began
+
     def _improve(self, until: float) -> Iterator[None]:
         for _ in self._improver:
             if time.perf_counter() >= until:
@@ -92,6 +96,8 @@ class Race:
         return [prover.process for prover in self._provers if prover.process]
 
     def _ranked(self) -> list[_Prover]:
+        if self._seconds < _FIRST_LOOK:  # they are still setting up
+            return self._provers
         return sorted(self._provers, key=lambda prover: -prover.bound)
 
     def _hopeful(self) -> list[_Prover]:
@@ -104,7 +110,7 @@ class Race:
         return [prover for prover in ranked if self._may_reach(prover, ranked[0].bound)]
 
     def _proof_is_plausible(self) -> bool:
-        search, seconds = self._search, self._search.budget.elapsed - self._began
+        search, seconds = self._search, self._seconds
         is_small = len(search.tours) <= _LARGE_FLEET
         if search.cost is None or (is_small and seconds < _FIRST_LOOK):
             return is_small

@@ -66,9 +66,10 @@ def test_a_given_argument_wins_and_the_params_file_sets_the_rest(tmp_path, file)
                 ask = client.node.create_client(GetParameters, "mapfmg_planner/get_parameters")
                 assert ask.wait_for_service(PATIENCE)
                 found = client.result(ask.call_async(GetParameters.Request(names=list(wanted))))
-                counts = [
-                    client.node.count_publishers(x) for x in (f"{namespace}_map", "mask", "map")
-                ]
+                topics = f"{namespace}_map", "mask", "map"
+                count = client.node.count_publishers
+                client.wait_for(lambda: all(map(count, topics[:2])))  # discovery takes its time
+                counts = list(map(count, topics))
         finally:
             process.send_signal(signal.SIGINT)
     assert dict(zip(wanted, map(parameter_value_to_python, found.values), strict=True)) == wanted
