@@ -12,17 +12,18 @@ from .search import Search, Solver
 
 _HOPELESS_GAP = 500  # steps
 # The gap of an early plan says little, so at first any gap is allowed, and then a wider one.
-_FIRST_LOOK = 0.3  # seconds
+_FIRST_LOOK = 0.5  # seconds
 _TRIAL = 0.1  # of the time limit; so long an exact solver may also trail by any number of steps
 _HOPELESS_GAP_ON_TRIAL = 1500
 _LARGE_FLEET = 250  # gets neither allowance
 _NEAR_BOUND = 2  # steps
 # What `anytime` takes of a core that an exact solver wants too.
 _SHARE_BEFORE_A_PLAN = 0.8
-_LEAST_SHARE = 0.05
+_LEAST_SHARE = 0.05  # of all the time so far, so the first plan counts towards it
 _WHOLE_CORE_GAP = 300
 _SPARE_MEMORY = 0.15  # of the limit: more than the budget keeps back, so the search goes on
 _TURN_SECONDS = 0.01
+_WAIT_SECONDS = 0.025  # unless a report comes; waking takes time from the exact solvers
 
 
 class _Prover:
@@ -54,14 +55,14 @@ class Race:
         self._search, self._improver, self._improving = search, improver, True
         self._provers = [_Prover(solver) for solver in exact]
         self._began = search.budget.elapsed
-        self._owed = 0.0  # seconds, to `anytime`
+        self._earned = self._spent = 0.0  # seconds, by `anytime`
 
     def run(self) -> Iterator[None]:
         search, threads = self._search, self._search.options.threads
         while self._improving or self._provers:
             began, chosen = time.perf_counter(), self._hopeful()[:threads]
             contested = self._improving and len(chosen) == threads
-            if contested and self._owed >= 0:
+            if contested and self._spent <= max(self._earned, _LEAST_SHARE * self._seconds):
                 chosen.pop()
             self._give_cores(chosen)
             improves = self._improving and len(chosen) < threads
@@ -69,10 +70,10 @@ class Race:
                 search.free_threads = threads - len(chosen)
                 yield from self._improve(began + _TURN_SECONDS)
             else:
-                wait([process.pipe for process in self._processes()], _TURN_SECONDS)
+                wait([process.pipe for process in self._processes()], _WAIT_SECONDS)
             seconds = time.perf_counter() - began
-            if contested:
-                self._owed += seconds * (self._improver_share() - improves)
+            self._spent += seconds * improves
+            self._earned += seconds * (self._improver_share() if contested else improves)
             self._collect(chosen, seconds)
             yield
 
@@ -128,7 +129,7 @@ class Race:
         if self._search.cost is None:
             return _SHARE_BEFORE_A_PLAN
         gap = self._search.cost - self._search.lower_bound
-        return min(max((gap / _WHOLE_CORE_GAP) ** 2, _LEAST_SHARE), 1.0)
+        return min((gap / _WHOLE_CORE_GAP) ** 2, 1.0)
 
     def _give_cores(self, chosen: list[_Prover]) -> None:
         for prover in self._provers:

@@ -98,7 +98,7 @@ def test_anytime_gets_every_core_once_a_proof_is_hopeless(children, gap, free):
     with closing(Race(search, repeat(None), (idle, idle))) as race:
         for _ in race.run():
             statuses = {child.status() for child in children()}
-            if statuses == {psutil.STATUS_STOPPED} or (gap < 100 and search.budget.elapsed > 0.4):
+            if statuses == {psutil.STATUS_STOPPED} or (gap < 100 and search.budget.elapsed > 0.6):
                 break
             search.budget.check()
         assert search.free_threads == free
