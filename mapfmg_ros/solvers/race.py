@@ -11,8 +11,9 @@ from .forked import ForkedSolver
 from .search import Search, Solver
 
 _HOPELESS_GAP = 500  # steps
-# The gap of an early plan says little, so at first any gap is allowed, and then a wider one.
+# The gap of an early plan says little, so wider ones are allowed at first.
 _FIRST_LOOK = 0.5  # seconds
+_HOPELESS_GAP_AT_FIRST = 5000
 _TRIAL = 0.1  # of the time limit; so long an exact solver may also trail by any number of steps
 _HOPELESS_GAP_ON_TRIAL = 1500
 _LARGE_FLEET = 250  # gets neither allowance
@@ -111,12 +112,14 @@ class Race:
         return [prover for prover in ranked if self._may_reach(prover, ranked[0].bound)]
 
     def _proof_is_plausible(self) -> bool:
-        search, seconds = self._search, self._seconds
+        search, most = self._search, _HOPELESS_GAP
         is_small = len(search.tours) <= _LARGE_FLEET
-        if search.cost is None or (is_small and seconds < _FIRST_LOOK):
+        if search.cost is None:
             return is_small
-        on_trial = is_small and seconds < _TRIAL * search.budget.time_limit
-        most = _HOPELESS_GAP_ON_TRIAL if on_trial else _HOPELESS_GAP
+        if is_small and self._seconds < _FIRST_LOOK:
+            most = _HOPELESS_GAP_AT_FIRST
+        elif is_small and self._seconds < _TRIAL * search.budget.time_limit:
+            most = _HOPELESS_GAP_ON_TRIAL
         return search.cost - search.lower_bound <= most
 
     def _may_reach(self, prover: _Prover, bound: int) -> bool:

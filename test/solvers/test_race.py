@@ -91,7 +91,7 @@ def test_the_processes_count_against_the_memory_limit():
     assert raced(fleet(16), (hoards, hoards, hcbs), memory_limit=30).status is Status.OPTIMAL
 
 
-@pytest.mark.parametrize(("gap", "free"), [(5, 1), (9000, 2)])
+@pytest.mark.parametrize(("gap", "free"), [(5, 1), (2000, 2)])
 def test_anytime_gets_every_core_once_a_proof_is_hopeless(children, gap, free):
     search = Search(resolve(fleet(16)), Budget(60, 2000, None), TWO)
     search.cost = search.lower_bound + gap
