@@ -6,13 +6,15 @@
 namespace mapfmg {
 namespace {
 constexpr int kFar = 1 << 28;
+constexpr int kLargestTable = 20;  // goals
 constexpr uint64_t bit(int i) { return uint64_t{1} << i; }
 }  // namespace
 
 Tour::Tour(Motion motion, const std::vector<Goal>& goals, std::vector<FieldPtr> ends,
            int table_limit)
     : motion_(std::move(motion)), table_limit_(table_limit), ends_(std::move(ends)) {
-  if (goals.size() > 64 || table_limit > 20) throw std::invalid_argument("too many goals");
+  if (goals.size() > 64 || table_limit > kLargestTable)
+    throw std::invalid_argument("too many goals");
   for (int first = 0, end = 0, count = goals.size(); first < count; first = end) {
     while (end < count && std::get<1>(goals[end]) == std::get<1>(goals[first])) ++end;
     Stage stage{first, end - first, int(ways_.size())};
@@ -78,39 +80,43 @@ void Tour::fill_table(Stage& stage) {
   using Lanes = float __attribute__((vector_size(16)));
   constexpr int kVectors = 2, kLanes = 4 * kVectors;
   const int n = stage.ways, all = (1 << stage.size) - 1, parts = (n + kLanes - 1) / kLanes;
-  std::vector<Lanes> legs(n * parts * kVectors);  // [part][to], with the dwell there
-  std::vector<int> bits(n);
-  for (int to = 0; to < n; ++to) {
-    const int stop = ways_[stage.first_way + to].stop;
-    bits[to] = 1 << (stop - stage.first);
-    for (int from = 0; from < n; ++from)
-      legs[(from / kLanes * n + to) * kVectors + from % kLanes / 4][from % 4] =
-          stage.legs[to * n + from] + stops_[stop].dwell;
-  }
+  auto first_of = [&](int part) { return std::max(std::min(part * kLanes, n - kLanes), 0); };
+  std::vector<Lanes> legs(parts * n * kVectors);  // [part][to], with the dwell there
+  for (int part = 0; part < parts; ++part)
+    for (int to = 0; to < n; ++to)
+      for (int i = 0; i < std::min(kLanes, n); ++i)
+        legs[(part * n + to) * kVectors + i / 4][i % 4] =
+            stage.legs[to * n + first_of(part) + i] +
+            stops_[ways_[stage.first_way + to].stop].dwell;
+  int first_ways[kLargestTable + 1];
+  for (int i = 0; i < stage.size; ++i)
+    first_ways[i] = stops_[stage.first + i].first_way - stage.first_way;
+  first_ways[stage.size] = n;
   stage.table.resize(size_t(n) << stage.size);
   int* const table = stage.table.data();
   for (int i = 0; i < n; ++i) table[all * n + i] = ways_[stage.first_way + i].onward;
-  std::vector<int> open(n);
-  for (int served = all - 1; served > 0; --served) {
-    int count = 0;
-    for (int way = 0; way < n; ++way) open[count] = way, count += !(served & bits[way]);
+  for (int served = all - 1; served > 0; --served)
     for (int part = 0; part < parts; ++part) {
       Lanes least[kVectors];
       for (Lanes& lanes : least) lanes = Lanes{} + float(kFar);
-      for (int way : Span<int>{open.data(), open.data() + count}) {
-        const float afterwards = table[(served | bits[way]) * n + way];
+      auto take = [&](int next, int way) {
+        const float afterwards = table[(served | 1 << next) * n + way];
         for (int i = 0; i < kVectors; ++i) {
           const Lanes total = legs[(part * n + way) * kVectors + i] + afterwards;
           least[i] = total < least[i] ? total : least[i];
         }
-      }
-      int row[kLanes];
-      for (int i = 0; i < kLanes; ++i) row[i] = least[i / 4][i % 4];
-      int* const out = table + served * n + part * kLanes;
-      const int size = n - part * kLanes;
-      size >= kLanes ? std::copy_n(row, kLanes, out) : std::copy_n(row, size, out);
+      };
+      for (int left = all & ~served; left; left &= left - 1)
+        if (const int next = __builtin_ctz(left); n == stage.size)
+          take(next, next);
+        else
+          for (int way = first_ways[next]; way < first_ways[next + 1]; ++way) take(next, way);
+      int* const out = table + served * n + first_of(part);
+      if (n >= kLanes)
+        for (int i = 0; i < kLanes; ++i) out[i] = least[i / 4][i % 4];
+      else
+        for (int i = 0; i < n; ++i) out[i] = least[i / 4][i % 4];
     }
-  }
 }
 
 // A path through `left` and on to the exit is a spanning tree plus one edge, and meets each goal

@@ -63,14 +63,12 @@ class GridGraph(Graph):
         return angles
 
     def candidates(self, place: Place) -> list[tuple[int, float]]:
-        column, row = as_point(place)
-        if not (column.is_integer() and row.is_integer()):
-            raise InvalidInputError("is not a cell: on a grid, give a whole column and row")
+        column, row = _as_cell(place)
         height, width = self.index.shape
         if not (0 <= column < width and 0 <= row < height):
             detail = f"the map has {width} x {height} cells"
             raise InvalidInputError(Failure(FailureCode.OFF_MAP, detail=detail))
-        vertex = self.index.item(int(row), int(column))
+        vertex = self.index.item(row, column)
         if vertex < 0:
             raise InvalidInputError(Failure(FailureCode.IN_WALL))
         return [(vertex, 0.0)]
@@ -86,3 +84,12 @@ class GridGraph(Graph):
         inside = ((points >= 0) & (points < (width, height)) & (points == np.floor(points))).all(1)
         cells = np.where(inside[:, None], points, 0).astype(np.intp)
         return np.where(inside, self.index[cells[:, 1], cells[:, 0]], -1).astype(np.int32)
+
+
+def _as_cell(place: Place) -> tuple[int, int]:
+    if type(place) is tuple and len(place) == 2 and type(place[0]) is type(place[1]) is int:
+        return place
+    column, row = as_point(place)
+    if not (column.is_integer() and row.is_integer()):
+        raise InvalidInputError("is not a cell: on a grid, give a whole column and row")
+    return int(column), int(row)

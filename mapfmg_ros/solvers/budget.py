@@ -2,7 +2,7 @@
 
 import os
 import time
-from pathlib import Path
+from io import FileIO
 from typing import Protocol
 
 from ..model.failure import Failure, FailureCode
@@ -70,7 +70,8 @@ class Budget:
 
 def _resident_megabytes(process: int | str = "self") -> float:
     try:
-        pages = int(Path(f"/proc/{process}/statm").read_bytes().split()[1])
+        with FileIO(f"/proc/{process}/statm") as file:  # pathlib takes several times as long
+            pages = int(file.read(100).split()[1])
     except OSError:  # not Linux: only the sizes known beforehand are held to the limit
         return 0.0
     return pages * os.sysconf("SC_PAGE_SIZE") / MEGABYTE

@@ -18,11 +18,11 @@ _ANY_EXIT = -1
 _FLAT_SHARE = 0.4  # of the memory limit. More fields than that are packed, and slower to read.
 _LARGEST_BATCH = 256  # fields that are made together
 _SMALLEST_BATCH = 16
-_BATCHES_PACKED_TOGETHER = 8  # to share their patterns, and keep those in the processor's cache
 _POSES_PER_BATCH = 10_000_000  # so that the budget is checked often enough
-_POSES_WORTH_A_THREAD = 200_000  # with turns, where a batch is one field
+_PACKED_GROWTH = 8  # of a batch, since its fields share their patterns
 _WORKSPACE = 26  # for making a batch, in fields
-_WORKSPACE_SHARE = 0.1  # of the memory limit
+_SPARE_SHARE = 0.1  # of the memory limit, for workspaces, and for batches that fail to pack
+_POSES_WORTH_A_THREAD = 200_000  # where fields are made one by one
 _NEEDED_FOR = "the distances to the goals"
 
 _Way = tuple[int, int]  # target, exit
@@ -90,35 +90,37 @@ class Distances:
         return [known[way] for way in ways]
 
     def _make(self, ways: Sequence[_Way], budget: Budget) -> list[Field]:
-        graph, megabytes = self.moves.state_graph, len(ways) * self._megabytes
-        workspaces = int(_WORKSPACE_SHARE * budget.memory_limit / (_WORKSPACE * self._megabytes))
-        if self._has_turns or not workspaces:
-            size, packs = 1, False
-            threads = min(self._threads, len(ways) * self.moves.poses // _POSES_WORTH_A_THREAD)
-        else:
-            size = min(max(_POSES_PER_BATCH // self.moves.poses, _SMALLEST_BATCH), _LARGEST_BATCH)
-            if packs := megabytes > _FLAT_SHARE * budget.memory_limit:
-                size *= _BATCHES_PACKED_TOGETHER
-            threads = min(self._threads, workspaces)
+        size, packs, threads = self._batching(len(ways), budget)
         if not packs:
-            budget.need(megabytes, _NEEDED_FOR)
+            budget.need(len(ways) * self._megabytes, _NEEDED_FOR)
 
         def make(batch: Sequence[_Way]) -> list[Field]:
             if size == 1:
-                return [Field(graph, *batch[0])]
-            return Field.many(graph, [target for target, _ in batch], packs)
+                return [Field(self.moves.state_graph, *batch[0])]
+            return Field.many(self.moves.state_graph, [target for target, _ in batch], packs)
 
         fields: list[Field] = []
         batches = [ways[first : first + size] for first in range(0, len(ways), size)]
         budget.check()
-        for number, made in enumerate(in_parallel(make, batches, threads)):
-            if packs:  # what that saves shows only now. They are not kept for smaller problems.
-                each = (sum(field.bytes for field in made) / len(made) + _OVERHEAD) / MEGABYTE
-                budget.need((len(ways) - len(fields) - len(made)) * each, _NEEDED_FOR)
-            else:
-                for way, field in zip(batches[number], made, strict=True):
-                    key = self.moves.digest, *way
-                    CACHE.put(key, field, self._megabytes, _CACHE_SHARE * budget.memory_limit)
+        for made, batch in zip(in_parallel(make, batches, threads), batches, strict=True):
             fields += made
+            if packs:  # what that saves shows only now. They are too slow to keep for others.
+                each = (sum(field.bytes for field in made) / len(made) + _OVERHEAD) / MEGABYTE
+                budget.need((len(ways) - len(fields)) * each, _NEEDED_FOR)
+            else:
+                most = _CACHE_SHARE * budget.memory_limit
+                for way, field in zip(batch, made, strict=True):
+                    CACHE.put((self.moves.digest, *way), field, self._megabytes, most)
             budget.check()
         return fields
+
+    def _batching(self, count: int, budget: Budget) -> tuple[int, bool, int]:
+        """How many fields to make together, whether to pack them, and on how many threads."""
+        spare = int(min(_SPARE_SHARE * budget.memory_limit / self._megabytes, 1e9))  # in fields
+        if self._has_turns or spare < _WORKSPACE:
+            return 1, False, min(self._threads, count * self.moves.poses // _POSES_WORTH_A_THREAD)
+        packs = count * self._megabytes > _FLAT_SHARE * budget.memory_limit
+        growth = _PACKED_GROWTH if packs else 1
+        size = min(growth * _POSES_PER_BATCH // self.moves.poses, growth * _LARGEST_BATCH, spare)
+        threads = min(self._threads, spare // _WORKSPACE)
+        return max(size, _SMALLEST_BATCH), packs, threads

@@ -9,7 +9,7 @@ from mapfmg_ros import Problem, Status, Task, solve
 from mapfmg_ros._kernels import CapacityError, Field, StateGraph
 from mapfmg_ros.model.grid_graph import GridGraph
 from mapfmg_ros.solvers import distances
-from mapfmg_ros.solvers.budget import Budget
+from mapfmg_ros.solvers.budget import Budget, OutOfBudgetError
 from mapfmg_ros.solvers.state_graphs import Moves
 
 
@@ -63,3 +63,13 @@ def test_fields_that_would_pass_the_memory_limit_are_packed():
     fields = distances.Distances(graph).fields(range(0, 8000, 4), Budget(600, 100, None))
     assert sum(field.bytes for field in fields.values()) < 2000 * 2 * graph.size / 5
     assert fields[4].steps_from(graph.size - 1) == 199 + 195
+
+
+def test_fields_that_do_not_pack_stop_at_the_memory_limit():
+    rng = np.random.default_rng(0)
+    graph = GridGraph(np.ones((200, 200), dtype=bool))
+    graph = graph.with_edges(
+        rng.permutation(graph.size)[graph.edges].astype(np.int32), graph.one_way
+    )
+    with pytest.raises(OutOfBudgetError, match="distances to the goals would pass"):
+        distances.Distances(graph, threads=2).fields(range(5000), Budget(600, 50, None))
