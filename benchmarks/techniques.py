@@ -34,8 +34,7 @@ def main(folder: Path) -> None:
         for name, *size in POINTS
         for n in SCENARIOS
     ]
-    names = [name for name in vars(ALL) if name != "cores"]  # those are used only with turns
-    variants = {"all": ALL} | {f"no {name}": replace(ALL, **{name: False}) for name in names}
+    variants = {"all": ALL} | {f"no {name}": replace(ALL, **{name: False}) for name in vars(ALL)}
     variants["none"] = Techniques(**dict.fromkeys(vars(ALL), False))
     for title, techniques in variants.items():
         solver = partial(hcbs, techniques=techniques)

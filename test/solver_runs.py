@@ -5,9 +5,8 @@ from itertools import islice
 
 from mapfmg_ros.solvers.anytime import anytime
 from mapfmg_ros.solvers.budget import Budget
-from mapfmg_ros.solvers.hcbs.cores import core_search
+from mapfmg_ros.solvers.hcbs import conflict_search
 from mapfmg_ros.solvers.hcbs.techniques import ALL
-from mapfmg_ros.solvers.hcbs.tree import ConflictTree
 from mapfmg_ros.solvers.search import SolverOptions
 from mapfmg_ros.solvers.solve import solve_with
 
@@ -24,23 +23,18 @@ LAYOUTS = {
 TECHNIQUES = [ALL, *(replace(ALL, **{name: False}) for name in vars(ALL))]
 
 
-def by_tree(problem, techniques=ALL, turns=600):
+def by_splits(problem, techniques=ALL, turns=1500):
+    """`hcbs` without the joint search, which on small maps may answer first."""
+
     def solver(search):
-        return islice(ConflictTree(search, techniques).run(), turns)
-
-    return solve_with(solver, problem, Budget(600, 2000, None), SolverOptions())
-
-
-def by_cores(problem, turns=3000):
-    def solver(search):
-        return islice(core_search(search, ALL), turns)
+        return islice(conflict_search(search, techniques), turns)
 
     return solve_with(solver, problem, Budget(600, 2000, None), SolverOptions())
 
 
 def check(problem, best, techniques):
-    """True if the tree got to the end."""
-    plan = by_tree(problem, techniques)
+    """True if the search got to the end."""
+    plan = by_splits(problem, techniques)
     assert plan.cost in (None, best)
     assert plan.status != "infeasible"
     assert plan.lower_bound <= best

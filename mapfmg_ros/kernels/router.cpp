@@ -2,6 +2,20 @@
 
 namespace mapfmg {
 
+bool may_forbid(const Constraints& constraints, const Route& route) {
+  const int end = route.path.size() - 1;
+  auto touches = [&](const Ban& ban) {
+    auto there = [&](int vertex) { return vertex == ban.vertex; };
+    const auto first = route.path.begin() + std::clamp(ban.first, 0, end);
+    if (ban.kind == Ban::kRest) return std::all_of(first, route.path.end(), there);
+    if (ban.kind == Ban::kMove && route.at(ban.first - 1) != ban.detail) return false;
+    return std::any_of(first, route.path.begin() + std::clamp(ban.last, 0, end) + 1, there);
+  };
+  for (const Constraints* own = &constraints; own; own = own->parent.get())
+    if (std::any_of(own->bans.begin(), own->bans.end(), touches)) return true;
+  return false;
+}
+
 bool Router::firm(bool yields) const {
   return query_->avoid == Avoid::kEverybody || (query_->avoid == Avoid::kWorking && !yields);
 }

@@ -28,6 +28,9 @@ struct RouteQuery {
   uint16_t look_back;
 };
 
+// Whether a route is on the vertex of any ban at its time. If it is not, it keeps them all.
+bool may_forbid(const Constraints& constraints, const Route& route);
+
 class Router {
  public:
   Router(std::shared_ptr<Traffic> traffic, Poll poll) : traffic_(traffic), poll_(poll) {}

@@ -1,6 +1,5 @@
 // The Python face of routes, and of the searches of the exact solvers.
 #include "bindings.hpp"
-#include "cover.hpp"
 #include "joint.hpp"
 #include "mdd.hpp"
 #include "mutex.hpp"
@@ -50,7 +49,18 @@ void bind_searches(py::module_& m) {
            [](ConstraintsPtr parent, Ban::Kind kind, int vertex, int first, int last, int detail) {
              return ConstraintsPtr(new Constraints{
                  parent, {{kind, vertex, first, last, detail}}, parent->least_cost});
-           });
+           })
+      .def("joined",
+           [](ConstraintsPtr parent, const Constraints& other, int least_cost) {
+             return ConstraintsPtr(
+                 new Constraints{parent, other.bans, std::max(parent->least_cost, least_cost)});
+           })
+      .def("key",
+           [](const Constraints& own) {
+             return py::bytes(reinterpret_cast<const char*>(own.bans.data()),
+                              own.bans.size() * sizeof(Ban));
+           })
+      .def("may_forbid", &may_forbid);
   py::enum_<Avoid>(m, "Avoid")
       .value("NOBODY", Avoid::kNobody)
       .value("WORKING", Avoid::kWorking)
@@ -88,10 +98,6 @@ void bind_searches(py::module_& m) {
            [](const Mdd& mdd, const Mdd* other) { return to_array(mdd.places_in(other)); })
       .def("stance", [](const Mdd& mdd, int node) { return stance_of(mdd.states.at(node)); })
       .def("arrays", &mdd_arrays);
-  Class<Cover>(m, "Cover")
-      .def(py::init<Dependencies>(), NoGil())
-      .def_property_readonly("total", &Cover::total)
-      .def("after", &Cover::after);
   Class<JointSearch>(m, "JointSearch")
       .def(py::init<std::vector<TourPtr>, bool, Poll>())
       .def("run", &JointSearch::run, NoGil())

@@ -1,64 +1,71 @@
-"""Core-guided search gives the optimum, and only true cores and bounds on the way."""
+"""The lemmas' cheapest model is the optimum, and every bound on the way is true."""
 
 import random
 from itertools import product
 
 import pytest
 from exhaustive import FINISHES, grid_network, odd_network, optimum, random_tasks, turning_case
-from solver_runs import LAYOUTS, by_cores, by_tree
+from solver_runs import LAYOUTS, by_splits, check
 
-from mapfmg_ros import Problem
-from mapfmg_ros.solvers.hcbs import fitting
+from mapfmg_ros import Goal, Problem, Task, solve
+from mapfmg_ros.solvers.hcbs import fitting, lemmas
+from mapfmg_ros.solvers.hcbs.rules import RuleBook, Split
+from mapfmg_ros.solvers.hcbs.techniques import ALL
 
 
 @pytest.fixture(params=["patient", "restless"])
 def _either_way(request, monkeypatch):
     if request.param == "restless":
-        monkeypatch.setattr(fitting, "_FIRST_PATIENCE", 2)
+        monkeypatch.setattr(lemmas, "_RENEWAL_FACTOR", 1)
+        monkeypatch.setattr(lemmas, "_LEAST_WORK", 0)
         monkeypatch.setattr(fitting, "_MOST_BLAME", 2)
-
-
-def agrees(problem, best):
-    """True if the search got to the end."""
-    plan = by_cores(problem)
-    assert plan.status != "infeasible"
-    assert plan.lower_bound <= best
-    assert plan.cost in (None, best)
-    return plan.status == "optimal"
+        monkeypatch.setattr(fitting, "_NODES_A_STEP", 0)
+        monkeypatch.setattr(fitting, "_LEAST_NODES", 3)
 
 
 @pytest.mark.usefixtures("_either_way")
-def test_cores_agree_with_exhaustive_search():
+@pytest.mark.parametrize("seed", range(10))
+def test_each_model_is_the_cheapest_that_the_lemmas_so_far_allow(seed):
+    rng, book, bounds = random.Random(seed), RuleBook(), []
+    known = lemmas.Lemmas([10] * 5, bounds.append)
+    possible = list(product(range(10, 16), repeat=5))
+    for _ in range(14):
+        needs = [(robot, rng.randint(11, 15)) for robot in rng.sample(range(5), rng.randint(2, 3))]
+        known.add_split(Split(tuple(book.rule(robot, least_cost=cost) for robot, cost in needs)))
+        possible = [costs for costs in possible if any(costs[r] >= cost for r, cost in needs)]
+        list(known.solve())
+        assert tuple(known.allowed) in possible
+        assert sum(known.allowed) == max(bounds) == min(map(sum, possible))
+    known.close()
+
+
+@pytest.mark.usefixtures("_either_way")
+def test_the_search_agrees_with_exhaustive_search():
     finished = 0
     for seed in range(25):
         rng = random.Random(seed)
         network = odd_network(rng, 6) if seed % 4 else grid_network(LAYOUTS["ring"])
         network, problem = turning_case(rng, network, 3 if seed % 4 else 2, 1)
         if (best := optimum(network, problem)) is not None:
-            finished += agrees(problem, best)
+            finished += check(problem, best, ALL)
     assert finished >= 8
 
 
-@pytest.mark.usefixtures("_either_way")
-def test_no_core_rules_out_the_plan_of_one_tree(monkeypatch):
-    cores, fit = [], fitting.Fitter.fit
-
-    def recording(fitter, allowed):
-        if core := (yield from fit(fitter, allowed)):
-            assert all(cost > allowed[robot] for robot, cost in core.items())
-            cores.append(core)
-        return core
-
-    monkeypatch.setattr(fitting.Fitter, "fit", recording)
-    rows, finished, largest = [".........", ".@..@..@.", "........."] * 3, 0, 0
+@pytest.mark.parametrize("turn_duration", [0, 1])
+def test_the_search_agrees_with_smt_hcbs_on_many_meetings(turn_duration):
+    rows, finished = [".........", ".@..@..@.", "........."] * 3, 0
     for seed, (finish, following) in enumerate(product(FINISHES, (True, False))):
         tasks = random_tasks(random.Random(seed), rows, 6, 2, [finish], plain=seed % 3)
-        problem = Problem.from_grid(rows, tasks, following=following, turn_duration=1)
-        if (best := by_tree(problem)).found:
-            cores.clear()
-            finished += agrees(problem, best.cost)
-            for core in cores:
-                assert any(best.robots[robot].cost >= cost for robot, cost in core.items())
-                largest = max(largest, len(core))
+        problem = Problem.from_grid(rows, tasks, following=following, turn_duration=turn_duration)
+        if (plan := by_splits(problem, turns=400)).found:
+            assert (plan.status, plan.cost) == ("optimal", solve(problem, "smt-hcbs", 60).cost)
+            finished += 1
     assert finished >= 4
-    assert largest > 2
+
+
+def test_a_long_delay_is_not_proven_step_by_step():
+    tasks = [
+        Task("parks", (0, 0), [(2, 0)], finish=(2, 0)),
+        Task("visits", (4, 1), [Goal((4, 0), dwell=5000), (2, 0)], ordered=True),
+    ]
+    assert by_splits(Problem.from_grid(["....."] * 2, tasks), turns=150).cost == 5003 + 5004

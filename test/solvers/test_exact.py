@@ -1,12 +1,9 @@
 import pytest
 from exhaustive import FINISHES, optimum, random_case, small_cases
+from solver_runs import check
 
 from mapfmg_ros import Status, solve
-from mapfmg_ros.model.instance import resolve
-from mapfmg_ros.solvers.budget import Budget
 from mapfmg_ros.solvers.hcbs.techniques import ALL
-from mapfmg_ros.solvers.hcbs.tree import ConflictTree
-from mapfmg_ros.solvers.search import Search, SolverOptions
 
 
 @pytest.mark.parametrize("solver", ["hcbs", "auto"])
@@ -37,9 +34,4 @@ def test_hcbs_agrees_with_exhaustive_search(seed):
     best = optimum(rows, problem)
     assert solve(problem, "hcbs", time_limit=60).cost == best
     if best is not None:
-        # On maps this small the joint search may answer first, so try the tree alone as well.
-        search = Search(resolve(problem), Budget(60, 2000, None), SolverOptions())
-        for _ in zip(range(1000), ConflictTree(search, ALL).run(), strict=False):
-            pass
-        assert search.lower_bound <= best
-        assert search.cost in (None, best)
+        check(problem, best, ALL)

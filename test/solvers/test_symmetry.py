@@ -1,4 +1,4 @@
-"""The tree's reasoning against solvers that have none, where symmetry is at its worst."""
+"""The splits' reasoning against solvers that have none, where symmetry is at its worst."""
 
 import itertools
 import random
@@ -6,10 +6,9 @@ from dataclasses import replace
 
 import pytest
 from exhaustive import FINISHES, optimum, random_tasks
-from solver_runs import LAYOUTS, TECHNIQUES, aisle, by_tree, check
+from solver_runs import LAYOUTS, TECHNIQUES, aisle, by_splits, check
 
 from mapfmg_ros import Goal, Problem, Task, solve
-from mapfmg_ros._kernels import Cover
 from mapfmg_ros.solvers.hcbs.techniques import ALL, Techniques
 
 
@@ -29,7 +28,7 @@ def test_two_robots_against_exhaustive_search(layout, finish, following):
         tasks = random_tasks(random.Random(seed), rows, 2, 2, [finish])
         problem = Problem.from_grid(rows, tasks, following=following)
         if (best := optimum(rows, problem)) is None:
-            assert not by_tree(problem, turns=100).found
+            assert not by_splits(problem, turns=100).found
         else:
             finished += check(problem, best, ALL)
     assert finished >= 3
@@ -38,7 +37,7 @@ def test_two_robots_against_exhaustive_search(layout, finish, following):
 @every_rule_set
 def test_more_robots_against_smt_hcbs(layout, finish, following):
     rows, finished = LAYOUTS[layout], 0
-    for seed, techniques in enumerate(TECHNIQUES * 2):
+    for seed, techniques in enumerate(TECHNIQUES * 3):
         rng = random.Random(f"{layout}{finish}{seed}")
         tasks = random_tasks(rng, rows, 3, 3, [finish], plain=seed % 2)
         problem = Problem.from_grid(rows, tasks, following=following)
@@ -58,25 +57,11 @@ def test_a_head_on_meeting_after_other_picks_takes_few_splits(following):
         Task("west", (15, 1), [Goal((14, 0)), Goal((0, 0), 1)], finish="goal"),
     ]
     problem = Problem.from_grid(aisle(12), tasks, following=following)
-    assert by_tree(problem, turns=20).cost == optimum(aisle(12), problem)
-    assert not by_tree(problem, Techniques(barriers=False, wide_barriers=False), turns=20).found
+    assert by_splits(problem, turns=20).cost == optimum(aisle(12), problem)
+    assert not by_splits(problem, Techniques(barriers=False, wide_barriers=False), turns=20).found
 
 
 def test_two_robots_that_want_one_finish_take_one_split():
     rows = ["." * 40] * 2
     tasks = [Task(n, (0, y), [(39, 0), (2 + y, y)], finish="goal") for y, n in enumerate("ab")]
-    assert by_tree(Problem.from_grid(rows, tasks), turns=20).cost == 39 + 40 + 37
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_the_cover_is_the_least_delay(seed):
-    rng = random.Random(seed)
-    pairs = rng.sample(list(itertools.combinations(range(5), 2)), rng.randint(1, 7))
-    needs = [(a, rng.randint(1, 3), b, rng.randint(1, 3)) for a, b in pairs]
-    fits = [
-        delays
-        for delays in itertools.product(range(4), repeat=5)
-        if all(delays[a] >= p or delays[b] >= q for a, p, b, q in needs)
-    ]
-    assert Cover(needs).total == min(map(sum, fits))
-    assert Cover(needs).after(0, 2) == min(sum(delays) for delays in fits if delays[0] >= 2)
+    assert by_splits(Problem.from_grid(rows, tasks), turns=20).cost == 39 + 40 + 37

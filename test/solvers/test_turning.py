@@ -26,7 +26,7 @@ from solver_runs import (
     TECHNIQUES,
     after_turns,
     aisle,
-    by_tree,
+    by_splits,
     check,
 )
 
@@ -83,9 +83,8 @@ def test_every_solver_agrees_with_exhaustive_search(seed):
     if best is None:
         assert solve(problem, "anytime", 60).status is Status.INFEASIBLE
         return
-    # On maps this small the joint search may answer first, so try the tree alone as well.
     check(problem, best, ALL)
-    check(problem, best, TECHNIQUES[1 + seed % 6])
+    check(problem, best, TECHNIQUES[1:][seed % len(vars(ALL))])
     sat = by_sat(problem)
     assert sat.cost in (None, best)
     assert sat.lower_bound <= best
@@ -126,7 +125,7 @@ def test_a_head_on_meeting_with_turns_takes_few_splits(following):
         Task("b", (15, 1), [Goal((0, 0))], finish="goal", heading=math.pi),
     ]
     problem = Problem.from_grid(aisle(12), tasks, following=following, turn_duration=1)
-    assert by_tree(problem, turns=40).cost == optimum(aisle(12), problem)
+    assert by_splits(problem, turns=40).cost == optimum(aisle(12), problem)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -1,16 +1,32 @@
-"""Hamiltonian conflict-based search (Surynek, AAAI 2021). Its plans are optimal."""
+"""Hamiltonian conflict-based search (Surynek, AAAI 2021). Its plans are optimal.
+
+What the splits show is kept as clauses in place of a tree, after Lazy CBS (Gange et al., ICAPS
+2019). So the work on separate meetings adds up, where in one tree it multiplies.
+"""
 
 from collections.abc import Iterator
+from contextlib import closing
 
-from ..joint import is_tight, joint_search
+from ..joint import exhausted, is_tight, joint_search
 from ..search import Search
 from ..time_slicing import interleave
-from .cores import core_search
+from .fitting import Fitter
+from .lemmas import Lemmas
 from .techniques import ALL, Techniques
-from .tree import ConflictTree
 
 
 def hcbs(search: Search, techniques: Techniques = ALL) -> Iterator[None]:
-    by_cores = techniques.cores and search.instance.quarter_turn
-    tree = core_search(search, techniques) if by_cores else ConflictTree(search, techniques).run()
-    return interleave(tree, joint_search(search)) if is_tight(search) else tree
+    splitting = conflict_search(search, techniques)
+    return interleave(splitting, joint_search(search)) if is_tight(search) else splitting
+
+
+def conflict_search(search: Search, techniques: Techniques) -> Iterator[None]:
+    """The costs that the lemmas allow are a lower bound, so routes that fit them are optimal."""
+    fitter = Fitter(search, techniques)
+    alone = yield from fitter.begin()
+    search.prove(sum(alone))
+    with closing(Lemmas(alone, search.prove)) as lemmas:
+        while not (yield from fitter.fit(lemmas)):
+            if not (yield from lemmas.solve()):
+                raise exhausted(search)
+    search.offer(fitter.routes)

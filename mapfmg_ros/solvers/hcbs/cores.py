@@ -1,67 +1,118 @@
-"""Core-guided search, after Lazy CBS (Gange et al., ICAPS 2019): the work on separate meetings adds
-up, where in one tree it multiplies.
+"""The cheapest model of a growing set of clauses, by the OLL method of MaxSAT solving.
 
-Each robot is allowed a cost, and the sum is the least that satisfies every core so far. It is
-therefore a lower bound. Routes that fit are optimal, and a failure to find them gives a new core.
+Every literal that has a price is assumed false. An unsatisfiable core proves that one of its
+literals is true, so the least of their prices moves into the bound. A counter over the core then
+charges that price again for each further one that is true.
 """
 
-from collections.abc import Generator, Iterator
-from contextlib import closing
-from functools import partial
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from ..joint import exhausted
-from ..search import Search
-from ..smt.backends import DEFAULT_SAT_BACKEND, open_sat
-from ..smt.delays import DelayBudget
-from ..smt.formula import Formula
-from .fitting import Core, Fitter
-from .subproblems import HOPELESS
-from .techniques import Techniques
+_SAT_SOLVER = "minisat22"  # the quickest to open and to call, and the formulas are small
+_CONFLICTS_A_TURN = 400
+_CONFLICTS_TO_TRIM = 100
 
 
-def core_search(search: Search, techniques: Techniques) -> Iterator[None]:
-    fitter = Fitter(search, techniques)
-    alone = yield from fitter.begin()
-    search.prove(sum(alone))
-    if core := (yield from fitter.fit(alone)):
-        with closing(open_sat(DEFAULT_SAT_BACKEND, search.budget)) as sat:
-            allowances = _Allowances(search, Formula(sat, search.budget), alone)
-            while core:
-                allowances.add(core)
-                core = yield from fitter.fit((yield from allowances.cheapest()))
-    search.offer(fitter.routes)
+class CoreSolver:
+    def __init__(self, variables: int) -> None:
+        """The caller's variables go up to this number, and the counters' come after."""
+        from pysat.solvers import Solver  # slow to import, and often not needed
 
+        self._sat = Solver(name=_SAT_SOLVER)
+        self.variables = variables
+        self._top = variables + 1
+        self._sat.add_clause([self._top])  # a model ends at the last variable that was seen
+        self._prices: dict[int, int] = {}  # by assumption, in the order in which they are made
+        self._ranks: dict[int, int] = {}
+        self._sorted = True
+        self._counters: dict[int, tuple[Any, int]] = {}  # assumed to be at most this
+        self._uncounted: list[tuple[list[int], int]] = []
+        self.bound = 0
 
-class _Allowances:
-    """The cores as clauses over "this robot is at least so many steps late"."""
+    @property
+    def work(self) -> int:
+        return int(self._sat.accum_stats()["propagations"])
 
-    def __init__(self, search: Search, formula: Formula, alone: list[int]) -> None:
-        self._search, self._formula, self._alone = search, formula, alone
-        self._delays = DelayBudget(formula)
-        self._late: dict[int, list[int]] = {}
+    def add(self, clauses: Iterable[Sequence[int]]) -> None:
+        self._sat.append_formula(clauses)
 
-    def add(self, core: Core) -> None:
-        delays = {r: cost - self._alone[r] for r, cost in core.items() if cost < HOPELESS}
-        if not delays:
-            raise exhausted(self._search)
-        for robot in delays:
-            if robot not in self._late:
-                self._delays.watch(partial(self._late_by, robot))
-        self._formula.add([self._late_by(*delay) for delay in delays.items()])
+    def new_variable(self) -> int:
+        self._top += 1
+        return self._top
 
-    def cheapest(self) -> Generator[None, None, list[int]]:
-        while not (yield from self._formula.solve(self._delays.assumptions)):
-            yield from self._delays.relax()
-            self._search.prove(sum(self._alone) + self._delays.total)
-        model, costs = self._formula.model(), self._alone.copy()
-        for robot, variables in self._late.items():
-            costs[robot] += sum(model[variable - 1] > 0 for variable in variables)
-        return costs
+    def charge(self, variable: int, price: int, rank: int) -> None:
+        """Cores are made of the lowest ranks that suffice. Counters have rank 0."""
+        self._prices[-variable], self._ranks[-variable] = price, rank
+        self._sorted = False
 
-    def _late_by(self, robot: int, steps: int) -> int:
-        variables = self._late.setdefault(robot, [])
-        while len(variables) < steps:
-            variables.append(self._formula.variables())
-            if len(variables) > 1:
-                self._formula.add([-variables[-1], variables[-2]])
-        return variables[steps - 1]
+    def prefer(self, literals: list[int]) -> None:
+        self._sat.set_phases(literals)
+
+    def model(self) -> list[int]:
+        """Variable v is true if item v - 1 is positive."""
+        model: list[int] = self._sat.get_model()
+        return model
+
+    def step(self) -> bool | None:
+        """True once there is a model that costs `bound`, and False if there is none at all."""
+        if not self._sorted:
+            order = sorted(self._prices, key=lambda literal: self._ranks.get(literal, 0))
+            self._prices, self._sorted = {each: self._prices[each] for each in order}, True
+        answer = self._solve(list(self._prices), _CONFLICTS_A_TURN)
+        if answer is False:
+            core = self._sat.get_core() or []
+            if len(core) > 2 and self._solve(core, _CONFLICTS_TO_TRIM) is False:
+                core = self._sat.get_core() or []
+            if not core:
+                return False
+            self._relax(core)
+        elif answer and self._uncounted:
+            self._count()
+        elif answer:
+            return True
+        return None
+
+    def close(self) -> None:
+        self._sat.delete()
+
+    def _solve(self, assumptions: list[int], conflicts: int) -> bool | None:
+        self._sat.conf_budget(conflicts)
+        answer: bool | None = self._sat.solve_limited(assumptions)
+        return answer
+
+    def _relax(self, core: list[int]) -> None:
+        price = min(self._prices[literal] for literal in core)
+        self.bound += price
+        self._sat.add_clause([-literal for literal in core])
+        for literal in core:
+            self._prices[literal] -= price
+            if not self._prices[literal]:
+                del self._prices[literal]
+            if literal in self._counters:
+                counter, most = self._counters[literal]
+                self._limit(counter, most + 1, price)
+        if len(core) > 1:
+            self._uncounted.append((core, price))
+
+    def _count(self) -> None:
+        """Counters wait until no core is left without them, which keeps the cores small."""
+        from pysat.card import ITotalizer
+
+        for core, price in self._uncounted:
+            counter = ITotalizer([-literal for literal in core], ubound=1, top_id=self._top)
+            self._top = counter.top_id
+            self.add(counter.cnf.clauses)
+            self._limit(counter, 1, price)
+        self._uncounted.clear()
+
+    def _limit(self, counter: Any, most: int, price: int) -> None:
+        if most >= len(counter.lits):
+            return
+        if most > counter.ubound:
+            known = len(counter.cnf.clauses)
+            counter.increase(ubound=most, top_id=self._top)
+            self._top = max(self._top, counter.top_id)
+            self.add(counter.cnf.clauses[known:])
+        literal = -counter.rhs[most]
+        self._counters[literal] = counter, most
+        self._prices[literal] = self._prices.get(literal, 0) + price

@@ -1,51 +1,46 @@
-"""Depth-first search for routes on which no robot costs more than it is allowed.
+"""The search for collision-free routes on which no robot costs more than the lemmas allow.
 
-Going back undoes constraints but not routes, which also outlast a change of the allowances. So
-robots that have been parted stay parted, and the search works only where there is still trouble.
+It never goes back. Where it is stuck it adds a lemma that says why, and goes on with the other
+robots. Routes outlast a change of the allowances, so robots that have been parted stay parted.
 """
 
 from collections import defaultdict
-from collections.abc import Generator
-from dataclasses import dataclass
+from collections.abc import Generator, Sequence
 
-from ..._kernels import FOREVER, Route
+from ..._kernels import Route
 from ..search import Search
-from .nodes import Robots
-from .splits import Conflict, Costs, Split, Splitter, conflicts_of
+from .lemmas import Lemmas
+from .rules import Rule, Split, in_order
+from .splits import Conflict, Side, Splitter, conflicts_of
 from .subproblems import Subproblem, SubproblemCache
 from .techniques import Techniques
 
-_FIRST_PATIENCE = 30  # dead ends before the search begins again with the most blamed pairs
 _BLAME_GROWTH = 1.05  # with each dead end, so that recent ones count most
 _MOST_BLAME = 1e50
 # Steps before a collision in which a route search looks for a way round. With no limit, a collision
 # that cannot be avoided would make it try every route up to there.
 _LOOK_BACK = 40
+_SHORT_LOOK_BACK = 8  # once the longer one has taken too many nodes
+_NODES_A_STEP = 8
+_LEAST_NODES = 2000
 _KEPT_ROUTES = 5_000
 
-# Under the present constraints of these robots alone, one of them costs at least so much.
-Core = dict[int, int]
-
-
-@dataclass(slots=True)
-class _Branching:
-    pair: Robots
-    core: Core  # of the children that have failed
-    untried: list[tuple[Subproblem, Route]]
-    replaced: Subproblem | None = None  # by the child that is being tried
+Pair = tuple[int, int]
 
 
 class Fitter:
     def __init__(self, search: Search, techniques: Techniques) -> None:
-        self._search = search
+        self._search, self._use = search, techniques
         self._traffic, self._router = search.new_router()
         self._cache = SubproblemCache(search)
         self._splitter = Splitter(self._cache, search.instance.following, techniques)
-        self._free = [self._cache.free(robot) for robot in range(len(search.tours))]
-        self._subproblems = self._free.copy()
+        self._subproblems = self._cache.free.copy()
+        self._causes = self._cache.free.copy()  # with only the rules that make each robot late
         self._allowed: list[int] = []
-        self._conflicts: dict[Robots, list[Conflict]] = {}
-        self._blame: dict[Robots, float] = defaultdict(float)
+        self._conflicts: dict[Pair, list[Conflict]] = {}
+        self._met: list[set[int]] = [set() for _ in search.tours]
+        self._options: dict[Pair, dict[Rule, None]] = defaultdict(dict)  # of its splits so far
+        self._blame: dict[Pair, float] = defaultdict(float)
         self._fresh_blame = 1.0
         # The last route within an allowance, and the robots that it met then.
         self._found: dict[tuple[Subproblem, int], tuple[Route, set[int]]] = {}
@@ -53,159 +48,185 @@ class Fitter:
 
     def begin(self) -> Generator[None, None, list[int]]:
         """Route every robot, and return what each costs alone."""
-        for subproblem in self._free:
-            route = self._cache.route(subproblem, self._router)
+        for free in self._cache.free:
+            free.least = free.tour.bound
+            if (route := self._route(free, free.least)) is None:  # the bound is not exact
+                free.least = self._cache.cheapest(free).cost
+                route = self._route(free, free.least)
             assert route is not None
             self.routes.append(route)
-            self._allowed.append(route.cost)
-            self._place(subproblem.robot, route)
+            self._place(free.robot, route)
             yield
+        self._allowed = [free.least for free in self._cache.free]
         for robot in sorted({robot for robot, _ in self._conflicts}):
-            self._reroute(robot)  # now that it can see the later ones
-            yield
+            if self._met[robot]:  # now it can see the later ones
+                route = self._route(self._cache.free[robot], self._allowed[robot])
+                self._place(robot, route or self.routes[robot])
+                yield
         return self._allowed
 
-    def fit(self, allowed: list[int]) -> Generator[None, None, Core | None]:
-        """Clear the routes of conflicts at these costs, or return a core that rules them out."""
-        self._allowed = allowed
-        for robot, route in enumerate(self.routes):
-            if route.cost > allowed[robot]:
-                self._reroute(robot)
+    def fit(self, lemmas: Lemmas) -> Generator[None, None, bool]:
+        """Clear the routes of conflicts, or else add a lemma that is new and return False."""
+        self._allowed, stuck = lemmas.allowed, set()
+        for robot in range(len(self.routes)):
+            late = self._allowed[robot] > self._cache.free[robot].least
+            if late or self._subproblems[robot].rules:
+                if not self._adopt(robot, lemmas):
+                    stuck.add(robot)
                 yield
-        patience = _FIRST_PATIENCE
-        while self._conflicts:
-            if core := (yield from self._descend(patience)):
-                return core
-            patience += patience // 2
-        return None
-
-    def _descend(self, dead_ends: int) -> Generator[None, None, Core | None]:
-        """Search from no constraints, until there is an answer or so many dead ends."""
-        self._subproblems = self._free.copy()
-        stack: list[_Branching] = []
-        while self._conflicts and dead_ends:
+        while pairs := [pair for pair in self._conflicts if stuck.isdisjoint(pair)]:
             yield
-            if (branching := self._branch()) is None:
-                continue
-            stack.append(branching)
-            if not branching.untried:
-                dead_ends -= 1
-                if core := self._backjump(stack):
-                    return core
-            subproblem, route = stack[-1].untried.pop()
-            stack[-1].replaced = self._subproblems[subproblem.robot]
-            self._subproblems[subproblem.robot] = subproblem
-            self._place(subproblem.robot, route)
+            pairs.sort(key=self._blame.__getitem__, reverse=True)
+            pair, rules = self._held_option(pairs, lemmas) or self._new_options(pairs, lemmas)
+            if not self._take_one(rules, lemmas):
+                stuck.update(pair)
+                self._add_blame(pair)
+        return not stuck
+
+    def _adopt(self, robot: int, lemmas: Lemmas) -> bool:
+        """Drop the rules that the model lacks, and meet its cost."""
+        cause, route = lemmas.cause(robot), self.routes[robot]
+        self._causes[robot] = self._cache.of(robot, cause)
+        before = self._subproblems[robot].rules
+        subproblem = self._cache.of(robot, before & lemmas.held | cause)
+        if max(route.cost, subproblem.least) > self._allowed[robot] or any(
+            rule.may_forbid(route) for rule in cause - before
+        ):
+            if (found := self._route(subproblem, self._allowed[robot])) is None:
+                self._explain(subproblem, self._cache.free[robot], lemmas)
+                return False
+            self._place(robot, found)
+        self._subproblems[robot] = subproblem
+        return True
+
+    def _held_option(self, pairs: list[Pair], lemmas: Lemmas) -> tuple[Pair, Sequence[Rule]] | None:
+        """A way to part two robots that the model has already chosen."""
+        for pair in pairs:
+            for rule in self._options.get(pair, ()):
+                if (
+                    rule in lemmas.held
+                    and rule not in self._subproblems[rule.robot].rules
+                    and rule.may_forbid(self.routes[rule.robot])
+                ):
+                    return pair, [rule]
         return None
 
-    def _backjump(self, stack: list[_Branching]) -> Core | None:
-        """Go back to the last split that had a part in the dead end and has a child left.
+    def _new_options(self, pairs: list[Pair], lemmas: Lemmas) -> tuple[Pair, Sequence[Rule]]:
+        pair, split = self._split(pairs)
+        lemmas.add_split(split)
+        self._options[pair].update(dict.fromkeys(split.options))
+        return pair, [rule for rule in split.options if rule in lemmas.held][:1] or split.options
 
-        If there is none, the core holds without any constraints, and is returned.
-        """
-        self._age_blame()
-        dead_end = stack.pop()
-        self._blame[dead_end.pair] += self._fresh_blame
-        core = dead_end.core
-        while stack:
-            branching = stack[-1]
-            assert branching.replaced is not None
-            self._subproblems[branching.replaced.robot] = branching.replaced
-            if branching.replaced.robot in core:
-                self._blame[branching.pair] += self._fresh_blame
-                for robot, cost in core.items():
-                    branching.core[robot] = min(cost, branching.core.get(robot, FOREVER))
-                if branching.untried:
-                    return None
-                core = branching.core
-            stack.pop()
-        return core
-
-    def _age_blame(self) -> None:
-        self._fresh_blame *= _BLAME_GROWTH
-        if self._fresh_blame > _MOST_BLAME:
-            self._blame.update({pair: was / self._fresh_blame for pair, was in self._blame.items()})
-            self._fresh_blame = 1.0
-
-    def _branch(self) -> _Branching | None:
-        """None if a child's route meets fewer robots, and is taken without its constraints."""
-        pair, split = self._choose()
-        # A split rests on the constraints of both robots, even if only one of them has a child.
-        core, children = dict.fromkeys(pair, FOREVER), []
-        for subproblem in split:
-            robot = subproblem.robot
-            if (route := self._route(subproblem)) is None:
-                core[robot] = min(core[robot], subproblem.cost)
-                continue
-            met = self._met(robot, route)
-            if (more := len(met) - sum(robot in each for each in self._conflicts)) < 0:
-                self._place(robot, route)
-                return None
-            children.append((more, subproblem, route))
-        children.sort(key=lambda child: -child[0])
-        return _Branching(pair, core, [child[1:] for child in children])
-
-    def _choose(self) -> tuple[Robots, Split]:
-        """A split with no child within the allowances, or else one, or else the most blamed."""
-        pairs = sorted(self._conflicts, key=lambda pair: -self._blame[pair])
-        forced = None
+    def _split(self, pairs: list[Pair]) -> tuple[Pair, Split]:
         for pair in pairs:
             self._search.budget.check()
-            one, other, allowed = self._sides(pair)
-            if (split := self._splitter.costly(one, other)) is None:
-                continue
-            alive = sum(child.cost <= self._allowed[child.robot] for child in split)
-            if alive == 0:
+            if split := self._splitter.strong(self._side(pair[0]), self._side(pair[1])):
                 return pair, split
-            if (barriers := self._splitter.barriers(one, other, allowed)) is not None:
-                return pair, barriers
-            if alive == 1:
-                forced = forced or (pair, split)
-        if forced:
-            return forced
-        most = self._blame[pairs[0]]
-        conflict = max(
-            (c for pair in pairs if self._blame[pair] == most for c in self._conflicts[pair]),
-            key=lambda c: (self._splitter.cardinality(*self._sides(c[:2]), c), -c.step),
+        one, other = pair = pairs[0]
+        return pair, self._splitter.weak(self._side(one), self._side(other), self._conflicts[pair])
+
+    def _side(self, robot: int) -> Side:
+        return Side(
+            self._subproblems[robot], self._causes[robot], self._allowed[robot], self.routes[robot]
         )
-        pair = conflict[:2]
-        return pair, self._splitter.any_split(*self._sides(pair), conflict, self.routes)
 
-    def _sides(self, pair: Robots) -> tuple[Subproblem, Subproblem, Costs]:
-        a, b = pair
-        return self._subproblems[a], self._subproblems[b], (self._allowed[a], self._allowed[b])
+    def _take_one(self, rules: Sequence[Rule], lemmas: Lemmas) -> bool:
+        """Of the rules that leave a route, take the one with which its robot meets fewest more."""
+        children = []
+        for rule in rules:
+            robot = rule.robot
+            subproblem = self._cache.under(self._subproblems[robot], rule)
+            newest = self._cache.under(self._cache.free[robot], rule)
+            subproblem.least = max(subproblem.least, newest.least)
+            if (route := self._route(subproblem, self._allowed[robot], newest)) is None:
+                self._explain(subproblem, newest, lemmas)
+                continue
+            more = len(self._found[subproblem, self._allowed[robot]][1]) - len(self._met[robot])
+            children.append((more, rule, subproblem, route))
+            if more < 0:
+                break
+        if children:
+            _, rule, subproblem, route = min(children, key=lambda child: child[0])
+            self._subproblems[rule.robot] = subproblem
+            self._place(rule.robot, route)
+            lemmas.prefer(rule)
+        return bool(children)
 
-    def _route(self, subproblem: Subproblem) -> Route | None:
-        """A route within the robot's allowance that meets few others."""
-        robot, allowed = subproblem.robot, self._allowed[subproblem.robot]
-        if not self._cache.fits(subproblem, allowed):
+    def _explain(self, failed: Subproblem, few: Subproblem, lemmas: Lemmas) -> None:
+        """Add to a few of its rules until they alone make the robot too late, and learn that."""
+        cache, robot, added = self._cache, failed.robot, []
+        allowed = self._allowed[robot]
+        while (route := cache.witness(few, allowed)) is not None:
+            rest = in_order(failed.rules - few.rules)
+            rest.sort(key=lambda rule: rule not in self._causes[robot].rules)
+            added.append(next((rule for rule in rest if rule.may_forbid(route)), rest[-1]))
+            few = cache.under(few, added[-1])
+        for rule in added[:-1]:
+            if cache.witness(fewer := cache.of(robot, few.rules - {rule}), allowed) is None:
+                few = fewer
+        lemmas.add_cost(robot, few.rules, cache.price(few, allowed))
+
+    def _add_blame(self, pair: Pair) -> None:
+        self._fresh_blame *= _BLAME_GROWTH
+        if self._fresh_blame > _MOST_BLAME:
+            self._blame.update({each: was / self._fresh_blame for each, was in self._blame.items()})
+            self._fresh_blame = 1.0
+        self._blame[pair] += self._fresh_blame * self._use.blame
+
+    def _route(
+        self, subproblem: Subproblem, allowed: int, suspect: Subproblem | None = None
+    ) -> Route | None:
+        """A route within this cost that meets few others. If none, `least` is above the cost.
+
+        `suspect` has those of its rules that are likeliest to leave no route.
+        """
+        if subproblem.least > allowed:
             return None
-        if (key := (subproblem, allowed)) in self._found:
-            # The same splits recur after each core, and seldom has anything changed for them.
+        robot, key = subproblem.robot, (subproblem, allowed)
+        if key in self._found:
+            # The same splits recur with each model, and seldom has anything changed for them.
             route, met = self._found[key]
-            if self._met(robot, route) <= met:
+            if (now := self._others(robot, route)) <= met:
+                self._found[key] = route, now
                 return route
-        found = self._router.route(
-            robot, subproblem.tour, subproblem.constraints, max_cost=allowed, look_back=_LOOK_BACK
-        )
-        assert found is not None
+        if (found := self._search_route(subproblem, allowed, suspect)) is None:
+            return None
         route = self._search.route_along(robot, found.path)
+        self._cache.remember(robot, route)
         if len(self._found) > _KEPT_ROUTES:
             self._found.clear()
-        self._found[key] = route, self._met(robot, route)
+        self._found[key] = route, self._others(robot, route)
         return route
 
-    def _met(self, robot: int, route: Route) -> set[int]:
-        return {other for other, *_ in self._traffic.collisions(robot, route)}
+    def _search_route(
+        self, subproblem: Subproblem, allowed: int, suspect: Subproblem | None
+    ) -> Route | None:
+        query = subproblem.robot, subproblem.tour, subproblem.constraints
+        router, most = self._router, _NODES_A_STEP * allowed + _LEAST_NODES
+        limit = router.work + most
+        if found := router.route(*query, max_cost=allowed, max_nodes=most, look_back=_LOOK_BACK):
+            return found
+        if router.work <= limit:
+            subproblem.least = router.next_cost
+            return None
+        # A long search for a route that does not exist goes faster without the traffic.
+        for each in filter(None, (suspect, subproblem)):
+            if self._cache.witness(each, allowed) is None:
+                subproblem.least = max(subproblem.least, each.least)
+                return None
+        return router.route(*query, max_cost=allowed, look_back=_SHORT_LOOK_BACK)
 
-    def _reroute(self, robot: int) -> None:
-        route = self._route(self._free[robot])
-        assert route is not None
-        self._place(robot, route)
+    def _others(self, robot: int, route: Route) -> set[int]:
+        return {collision[0] for collision in self._traffic.collisions(robot, route)}
 
     def _place(self, robot: int, route: Route) -> None:
         self.routes[robot] = route
         self._traffic.place(robot, route)
-        self._conflicts = {pair: its for pair, its in self._conflicts.items() if robot not in pair}
+        for other in self._met[robot]:
+            self._met[other].remove(robot)
+            del self._conflicts[min(robot, other), max(robot, other)]
+        self._met[robot].clear()
         for conflict in conflicts_of(self._traffic, robot, route):
             self._conflicts.setdefault(conflict[:2], []).append(conflict)
+            self._met[conflict.robot].add(conflict.other)
+            self._met[conflict.other].add(conflict.robot)

@@ -1,24 +1,34 @@
 """How to split on two robots that collide.
 
-A split is a few subproblems such that any collision-free plan falls under one, and the present
-routes under none. No rule here assumes a single goal, a fixed order of goals, or that a robot
+Any collision-free plan keeps one of a split's options, and the present routes keep none. No
+reasoning here assumes a single goal, a fixed order of goals, or that a robot
 passes a place only once.
 """
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._kernels import FOREVER, Ban, Route, Traffic
+from .rules import NO_BANS, Rule, RuleBook, Split, in_order
 from .subproblems import Subproblem, SubproblemCache
 from .techniques import Techniques
 
 _MOST_MUTEX_PAIRS = 300_000
 _KEPT_PAIRS = 200_000
 
-Split = tuple[Subproblem, ...]
 Costs = tuple[int, int]
 _Ban = tuple[Ban, int, int, int, int]
+
+
+class Side(NamedTuple):
+    """One of two robots that collide."""
+
+    subproblem: Subproblem
+    cause: Subproblem  # with only the rules that make it late
+    allowed: int
+    route: Route
 
 
 class Conflict(NamedTuple):
@@ -41,73 +51,42 @@ def conflicts_of(traffic: Traffic, robot: int, route: Route) -> list[Conflict]:
 
 
 class Splitter:
-    def __init__(
-        self, subproblems: SubproblemCache, following: bool, techniques: Techniques
-    ) -> None:
-        self._subproblems, self._following, self._use = subproblems, following, techniques
-        self._costly: dict[tuple[Subproblem, Subproblem], Split | None] = {}
+    def __init__(self, cache: SubproblemCache, following: bool, techniques: Techniques) -> None:
+        self._cache, self._following, self._use = cache, following, techniques
+        self._book = RuleBook()
         self._barriers: dict[tuple[Subproblem, Subproblem, Costs], Split | None] = {}
         self._blocked: dict[tuple[Subproblem, Subproblem], dict[Costs, int]] = {}
 
-    def costly(self, one: Subproblem, other: Subproblem) -> Split | None:
-        """A split in which every subproblem costs more than now, if one can be found."""
-        if (one, other) not in self._costly:
-            if len(self._costly) > _KEPT_PAIRS:
-                self._costly.clear()
-            self._costly[one, other] = self._find_costly(one, other)
-        return self._costly[one, other]
-
-    def barriers(self, one: Subproblem, other: Subproblem, costs: Costs) -> Split | None:
-        """A split in which each robot costs more than this, if one can be found."""
-        if (key := (one, other, costs)) not in self._barriers:
+    def strong(self, one: Side, other: Side) -> Split | None:
+        """A split that settles a whole meeting, if one can be found."""
+        if self._use.finishes and (
+            split := self._at_finish(one, other) or self._at_finish(other, one)
+        ):
+            return split
+        if not self._use.barriers:
+            return None
+        key = one.subproblem, other.subproblem, (one.allowed, other.allowed)
+        if key not in self._barriers:
             if len(self._barriers) > _KEPT_PAIRS:
                 self._barriers.clear()
             self._barriers[key] = self._find_barriers(*key)
         return self._barriers[key]
 
-    def _find_costly(self, one: Subproblem, other: Subproblem) -> Split | None:
-        assert one.route and other.route
-        now = {one.robot: one.cost, other.robot: other.cost}
-        for parked, passing in ((one, other), (other, one)) if self._use.finishes else ():
-            assert parked.route and passing.route
-            split = self._at_finish(parked, parked.route, passing, passing.route)
-            if split is not None and all(
-                subproblem.cost > now[subproblem.robot]
-                or self._subproblems.price(subproblem) > now[subproblem.robot]
-                for subproblem in split
-            ):
-                return split
-        return self._find_barriers(one, other, (one.cost, other.cost))
-
-    def any_split(
-        self,
-        one: Subproblem,
-        other: Subproblem,
-        costs: Costs,
-        conflict: Conflict,
-        routes: list[Route],
-    ) -> Split:
-        """A split that rules out these routes, which lie in the diagrams for these costs."""
-        ours, theirs = routes[one.robot], routes[other.robot]
-        if self._use.finishes:
-            for pair in ((one, ours, other, theirs), (other, theirs, one, ours)):
-                if (split := self._at_finish(*pair)) is not None:
-                    return split
-        if self._use.wide_barriers and (
-            split := self._wide_barriers(one, ours, other, theirs, costs)
-        ):
+    def weak(self, one: Side, other: Side, conflicts: list[Conflict]) -> Split:
+        """A split that at least rules out the present routes."""
+        if self._use.wide_barriers and (split := self._wide_barriers(one, other)):
             return split
-        bans = self._bans(conflict)
-        return self._subproblems.banned(one, *bans[0]), self._subproblems.banned(other, *bans[1])
+        conflict = max(conflicts, key=lambda c: (self._cardinality(one, other, c), -c.step))
+        ours, theirs = self._bans(conflict)
+        ban = self._book.ban
+        return Split((ban(conflict.robot, *ours), ban(conflict.other, *theirs)))
 
-    def cardinality(
-        self, one: Subproblem, other: Subproblem, costs: Costs, conflict: Conflict
-    ) -> int:
-        """How many of the two robots cannot stay out of this conflict at these costs."""
+    def _cardinality(self, one: Side, other: Side, conflict: Conflict) -> int:
+        """How many of the two robots cannot stay out of this conflict."""
         total = 0
-        for subproblem, cost, ban in zip((one, other), costs, self._bans(conflict), strict=True):
+        for side, ban in zip((one, other), self._bans(conflict), strict=True):
             kind, vertex, first, last, origin = ban
-            if (mdd := self._subproblems.mdd(subproblem, cost)) is None:
+            if (mdd := self._cache.mdd(side.cause, side.allowed)) is None:
                 continue
             if kind == Ban.MOVE:
                 total += mdd.forces(vertex, last) and mdd.forces(origin, last - 1)
@@ -123,32 +102,35 @@ class Splitter:
         ban = (Ban.VERTEX, vertex, step if self._following else step - 1, step, 0)
         return ban, ban
 
-    def _at_finish(
-        self, parked: Subproblem, ours: Route, passing: Subproblem, theirs: Route
-    ) -> Split | None:
+    def _at_finish(self, parked: Side, passing: Side) -> Split | None:
         """One robot comes to where another has finished.
 
         Sound for any goals, since it speaks only of where and when the one comes to rest: it ends
         elsewhere, or there but later, or else it stands there from that step on and the other can
         never be there again. If both end there, one of them must end elsewhere.
         """
+        ours, theirs = parked.route, passing.route
         if ours.yields:
             return None
-        subproblems, end = self._subproblems, ours.at(FOREVER)
+        robot, other, end = parked.subproblem.robot, passing.subproblem.robot, ours.at(FOREVER)
         if not theirs.yields and theirs.at(FOREVER) == end:
-            return (*self._elsewhere(parked, end), *self._elsewhere(passing, end))
+            return Split((*self._elsewhere(robot, end), *self._elsewhere(other, end)))
         gap = 0 if self._following else 1
         visits = np.flatnonzero(theirs.path == end)
         if len(visits) == 0 or (step := int(visits[-1]) + gap) < ours.last_step:
             return None
-        away = subproblems.banned(passing, Ban.VERTEX, end, step - gap, FOREVER, 0)
-        later = subproblems.banned(subproblems.ending(parked, (end,)), Ban.REST, end, step, step, 0)
-        later.cost = max(later.cost, step + 1)
-        return (away, later, *self._elsewhere(parked, end))
+        away = self._book.ban(other, Ban.VERTEX, end, step - gap, FOREVER, 0)
+        rest, others = NO_BANS.adding(Ban.REST, end, step, step, 0), self._other_ends(robot, end)
+        later = self._book.rule(robot, rest, least_cost=step + 1, barred_ends=others)
+        return Split((away, later, *self._elsewhere(robot, end)))
 
-    def _elsewhere(self, subproblem: Subproblem, end: int) -> Split:
-        others = tuple(other for other in subproblem.ends if other != end)
-        return (self._subproblems.ending(subproblem, others),) if others else ()
+    def _other_ends(self, robot: int, end: int) -> frozenset[int]:
+        return frozenset(self._cache.free[robot].ends) - {end}
+
+    def _elsewhere(self, robot: int, end: int) -> tuple[Rule, ...]:
+        if not self._other_ends(robot, end):
+            return ()
+        return (self._book.rule(robot, barred_ends=frozenset([end])),)
 
     def _find_barriers(self, one: Subproblem, other: Subproblem, least: Costs) -> Split | None:
         """Head-on meetings in aisles and doors, crossings in open space, and whatever else.
@@ -158,9 +140,11 @@ class Splitter:
         goals served: whatever route leads to it lies in the diagram up to there. The diagrams are
         widened for as long as that holds, so that one split stands for many.
         """
-        costs = least
-        if not self._use.barriers or (step := self._blocked_step(one, other, costs)) < 0:
+        if self._blocked_step(one, other, least) < 0:
             return None
+        one = self._loosened(one, lambda fewer: self._blocked_step(fewer, other, least) >= 0)
+        other = self._loosened(other, lambda fewer: self._blocked_step(one, fewer, least) >= 0)
+        costs, step = least, self._blocked_step(one, other, least)
         strides, growing = [1, 1], [True, True]
         while any(strides):
             for side in (side for side in (0, 1) if strides[side]):
@@ -172,9 +156,27 @@ class Splitter:
                 strides[side] = (
                     costs[side] - least[side] + 1 if growing[side] else strides[side]
                 ) // 2
-        return self._subproblems.barred(one, costs[0], step), self._subproblems.barred(
-            other, costs[1], step
-        )
+        options = self._barrier(one, costs[0], step), self._barrier(other, costs[1], step)
+        return Split(options, one.rules | other.rules)
+
+    def _loosened(self, subproblem: Subproblem, holds: Callable[[Subproblem], bool]) -> Subproblem:
+        """Without the rules that a split does not need, so that its lemma says more."""
+        robot = subproblem.robot
+        if not subproblem.rules or holds(self._cache.free[robot]):
+            return self._cache.free[robot]
+        for rule in in_order(subproblem.rules):
+            if holds(fewer := self._cache.of(robot, subproblem.rules - {rule})):
+                subproblem = fewer
+        return subproblem
+
+    def _barrier(
+        self, subproblem: Subproblem, cost: int, step: int, nodes: Sequence[int] = ()
+    ) -> Rule:
+        """Off these nodes, or all, of its diagram for that cost at that step."""
+        mdd = self._cache.mdd(subproblem, cost)
+        assert mdd is not None
+        bans = mdd.barrier(NO_BANS, step, nodes)
+        return self._book.rule(subproblem.robot, bans, step, 0 if nodes else cost + 1)
 
     def _blocked_step(self, one: Subproblem, other: Subproblem, costs: Costs) -> int:
         if len(self._blocked) > _KEPT_PAIRS:
@@ -186,23 +188,26 @@ class Splitter:
         if any(step < 0 and a <= costs[0] and b <= costs[1] for (a, b), step in known.items()):
             return -1
         known[costs] = -1
-        if (ours := self._subproblems.mdd(one, costs[0])) is not None and (
-            theirs := self._subproblems.mdd(other, costs[1])
+        if (ours := self._cache.mdd(one, costs[0])) is not None and (
+            theirs := self._cache.mdd(other, costs[1])
         ) is not None:
             known[costs] = ours.blocked_step(theirs, self._following, _MOST_MUTEX_PAIRS)
         return known[costs]
 
-    def _wide_barriers(
-        self, one: Subproblem, ours: Route, other: Subproblem, theirs: Route, costs: Costs
-    ) -> Split | None:
+    def _wide_barriers(self, one: Side, other: Side) -> Split | None:
         """As above and sound for the same reason, with only some nodes of each diagram."""
-        first, second = self._subproblems.mdd(one, costs[0]), self._subproblems.mdd(other, costs[1])
-        if first is None or second is None:
+        a, b = one.cause, other.cause
+        first = self._cache.mdd(a, one.allowed)
+        if first is None or (second := self._cache.mdd(b, other.allowed)) is None:
             return None
         step, xs, ys = first.widest_barriers(
-            ours, second, theirs, self._following, _MOST_MUTEX_PAIRS
+            one.route, second, other.route, self._following, _MOST_MUTEX_PAIRS
         )
         if len(xs) + len(ys) <= 2:  # a ban on the vertex holds for dearer routes too
             return None
-        barred = self._subproblems.barred
-        return barred(one, costs[0], step, tuple(xs)), barred(other, costs[1], step, tuple(ys))
+        ours = self._barrier(a, one.allowed, step, sorted(xs))
+        theirs = self._barrier(b, other.allowed, step, sorted(ys))
+        if ours in one.subproblem.rules or theirs in other.subproblem.rules:
+            return None  # dwell lets one path be read in several ways
+        premises = frozenset(rule for rule in a.rules | b.rules if rule.first_step <= step)
+        return Split((ours, theirs), premises)

@@ -1,16 +1,15 @@
-"""One robot under one set of constraints. Equal subproblems are one object, so what is learnt of
-one serves every branch of the tree that comes to it."""
+"""One robot under one set of rules. Equal subproblems are one object, so what is learnt of one
+serves whenever the search comes back to it."""
 
-from collections import OrderedDict
-from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections import OrderedDict, deque
+from dataclasses import dataclass
 
-from ..._kernels import FOREVER, Constraints, Mdd, Route, Router, Tour
+from ..._kernels import FOREVER, Constraints, Mdd, Route, Tour
 from ..budget import MEGABYTE
 from ..search import Search
+from .rules import NO_BANS, Rule, Rules, in_order
 
-HOPELESS = FOREVER // 2  # a cost or delay that can only come of a subproblem without a route
+HOPELESS = FOREVER // 2  # a cost that can only come of a subproblem without a route
 
 _MOST_MDD_NODES = 50_000
 _MOST_TURNING_MDD_NODES = 120_000  # a vertex has several poses
@@ -19,21 +18,26 @@ _MDD_SHARE = 0.15  # of the memory limit
 _BYTES_PER_MDD_NODE = 50
 _MOST_NARROWING = 2  # steps of cost by which a diagram is cut down, rather than built anew
 _NEAR_ANCESTORS = 4
-_LEAST_REACH = 8  # steps above its bound that a subproblem is searched to at once
+_LEAST_REACH = 8  # steps above an allowance in which a search finds the exact cost
+_KEPT_ROUTES = 12  # of each robot
 
 
 @dataclass(slots=True, eq=False)
 class Subproblem:
     robot: int
+    rules: Rules
     tour: Tour
     ends: tuple[int, ...]
     constraints: Constraints
-    cost: int  # a bound, and exact once there is a route; FOREVER if there can be none
-    route: Route | None = None  # one of the cheapest
-    reach: int = _LEAST_REACH
+    least: int  # no route costs less; FOREVER if there can be none
+    exact: bool = False  # some route is known to cost just that
     too_wide: int = FOREVER  # the least cost whose diagram is known to have too many nodes
     ancestors: "tuple[Subproblem, ...]" = ()  # the nearest ones with the same tour
-    children: "dict[Hashable, Subproblem]" = field(default_factory=dict)
+
+    def is_kept_by(self, route: Route) -> bool:
+        """False may also mean that the route only comes near a ban."""
+        ends_well = not self.ends or route.at(FOREVER) in self.ends
+        return ends_well and not self.constraints.may_forbid(route)
 
 
 class SubproblemCache:
@@ -42,83 +46,89 @@ class SubproblemCache:
         self._tours: dict[tuple[int, tuple[int, ...]], Tour] = {}
         self._mdds: OrderedDict[tuple[Subproblem, int], Mdd | None] = OrderedDict()
         self._room = _MDD_SHARE * search.budget.memory_limit * MEGABYTE / _BYTES_PER_MDD_NODE
+        self._known: dict[Rules, Subproblem] = {}
+        self._routes: list[deque[Route]] = [deque(maxlen=_KEPT_ROUTES) for _ in search.tours]
+        self.free = [
+            Subproblem(robot, frozenset(), tour, search.instance.jobs[robot].ends, NO_BANS, 0)
+            for robot, tour in enumerate(search.tours)
+        ]
 
-    def free(self, robot: int) -> Subproblem:
-        tour, ends = self._search.tours[robot], self._search.instance.jobs[robot].ends
-        return Subproblem(robot, tour, ends, Constraints(), tour.bound, reach=FOREVER)
+    def under(self, parent: Subproblem, rule: Rule) -> Subproblem:
+        if (child := self._known.get(rules := parent.rules | {rule})) is not None:
+            child.least = max(child.least, parent.least)
+            return child
+        tour, ends, least = parent.tour, parent.ends, max(parent.least, rule.least_cost)
+        near = (parent, *parent.ancestors)[:_NEAR_ANCESTORS]
+        if not rule.barred_ends.isdisjoint(ends):
+            if ends := tuple(end for end in ends if end not in rule.barred_ends):
+                tour, near = self._tour(parent.robot, ends), ()
+            least = max(least, tour.bound) if ends else FOREVER
+        constraints = parent.constraints.joined(rule.bans, rule.least_cost)
+        child = Subproblem(parent.robot, rules, tour, ends, constraints, least, ancestors=near)
+        if near and not rule.least_cost:  # one ban seldom takes much from a large diagram
+            child.too_wide = parent.too_wide
+        self._known[rules] = child
+        return child
 
-    def banned(self, subproblem: Subproblem, *ban: Any) -> Subproblem:
-        if ban not in subproblem.children:
-            constraints = subproblem.constraints.adding(*ban)
-            # One ban seldom takes much from a large diagram.
-            self._add(subproblem, ban, constraints=constraints, too_wide=subproblem.too_wide)
-        return subproblem.children[ban]
+    def of(self, robot: int, rules: Rules) -> Subproblem:
+        if (subproblem := self._known.get(rules)) is None:
+            subproblem = self.free[robot]
+            for rule in in_order(rules):
+                subproblem = self.under(subproblem, rule)
+        return subproblem
 
-    def barred(
-        self, subproblem: Subproblem, cost: int, step: int, nodes: tuple[int, ...] = ()
-    ) -> Subproblem:
-        """Off these nodes, or all, of its diagram for that cost at that step."""
-        if (key := (cost, step, nodes)) not in subproblem.children:
-            mdd = self.mdd(subproblem, cost)
-            assert mdd is not None
-            constraints = mdd.barrier(subproblem.constraints, step, nodes)
-            self._add(
-                subproblem,
-                key,
-                constraints=constraints,
-                cost=subproblem.cost if nodes else cost + 1,
-            )
-        return subproblem.children[key]
-
-    def ending(self, subproblem: Subproblem, ends: tuple[int, ...]) -> Subproblem:
+    def _tour(self, robot: int, ends: tuple[int, ...]) -> Tour:
         """With fewer ends, and a table that knows it."""
-        if ends == subproblem.ends:
-            return subproblem
-        if (key := frozenset(ends)) not in subproblem.children:
-            if (subproblem.robot, ends) not in self._tours:
-                fields = [self._search.fields[end] for end in ends]
-                self._tours[subproblem.robot, ends] = subproblem.tour.ending_at(fields)
-            tour = self._tours[subproblem.robot, ends]
-            self._add(subproblem, key, tour=tour, ends=ends, cost=max(subproblem.cost, tour.bound))
-        return subproblem.children[key]
+        if (robot, ends) not in self._tours:
+            fields = [self._search.fields[end] for end in ends]
+            self._tours[robot, ends] = self.free[robot].tour.ending_at(fields)
+        return self._tours[robot, ends]
 
-    def _add(self, subproblem: Subproblem, key: Hashable, **changes: Any) -> None:
-        near = () if "tour" in changes else (subproblem, *subproblem.ancestors)[:_NEAR_ANCESTORS]
-        changes.setdefault("too_wide", FOREVER)
-        subproblem.children[key] = replace(
-            subproblem, route=None, reach=_LEAST_REACH, ancestors=near, children={}, **changes
-        )
+    def remember(self, robot: int, route: Route) -> None:
+        self._routes[robot].appendleft(route)
 
-    def route(self, subproblem: Subproblem, router: Router) -> Route | None:
-        """A cheapest route that meets few robots in the router's traffic.
+    def _recall(self, subproblem: Subproblem, allowed: int) -> Route | None:
+        """A recent route that solves it within this cost."""
+        for route in self._routes[subproblem.robot]:
+            if route.cost <= allowed and subproblem.is_kept_by(route):
+                return route
+        return None
 
-        None if it costs far more than was known. The subproblem's bound is then higher, and the
-        next call looks further: a long search is put off until the tree has nothing cheaper.
-        """
-        most = min(subproblem.cost + (0 if subproblem.route else subproblem.reach), FOREVER - 1)
-        route = router.route(
-            subproblem.robot, subproblem.tour, subproblem.constraints, max_cost=most
-        )
-        if route is None:
-            subproblem.cost, subproblem.reach = router.next_cost, min(2 * subproblem.reach, FOREVER)
-        elif subproblem.route is None:
-            subproblem.cost, subproblem.route = route.cost, route
+    def cheapest(self, subproblem: Subproblem) -> Route:
+        route = self._router.route(subproblem.robot, subproblem.tour, subproblem.constraints)
+        assert route is not None
+        self.remember(subproblem.robot, route)
         return route
 
-    def price(self, subproblem: Subproblem) -> int:
-        if (
-            subproblem.route is None
-            and subproblem.reach == _LEAST_REACH
-            and subproblem.cost < FOREVER
-        ):
-            self.route(subproblem, self._router)
-        return subproblem.cost
+    def witness(self, subproblem: Subproblem, allowed: int) -> Route | None:
+        """Any route within this cost. If there is none, the subproblem's `least` is above it."""
+        if subproblem.least > allowed:
+            return None
+        route = self._recall(subproblem, allowed) or self._search_above(subproblem, allowed)
+        return route if route is not None and route.cost <= allowed else None
 
-    def fits(self, subproblem: Subproblem, allowed: int) -> bool:
-        """Whether it has a route within this cost. If so, its own cost is now exact."""
-        while subproblem.route is None and subproblem.cost <= allowed:
-            self.route(subproblem, self._router)
-        return subproblem.cost <= allowed
+    def price(self, subproblem: Subproblem, allowed: int) -> int:
+        """The cost of one that is above this cost: exact if it is near, and otherwise a bound."""
+        if not subproblem.exact and self._recall(subproblem, subproblem.least) is None:
+            self._search_above(subproblem, allowed)
+        return subproblem.least
+
+    def _search_above(self, subproblem: Subproblem, allowed: int) -> Route | None:
+        """A long search is put off until the robot is allowed more, which it may never be."""
+        robot, floor = subproblem.robot, max(allowed, subproblem.least)
+        most = min(allowed + max(_LEAST_REACH, allowed - self.free[robot].least), FOREVER - 1)
+        if floor > most:
+            return None
+        # With all costs up to the floor counting as equal, the search heads for the end.
+        constraints = subproblem.constraints.joined(NO_BANS, floor)
+        route = self._router.route(robot, subproblem.tour, constraints, max_cost=most)
+        if route is None:
+            subproblem.least = self._router.next_cost
+        else:
+            self.remember(robot, route)
+            if route.cost > allowed:
+                subproblem.least, subproblem.exact = route.cost, True
+        return route
 
     def mdd(self, subproblem: Subproblem, cost: int) -> Mdd | None:
         if (key := (subproblem, cost)) in self._mdds:
@@ -143,9 +153,11 @@ class SubproblemCache:
 
     def _wider_mdd(self, subproblem: Subproblem, cost: int) -> Mdd | None:
         """A diagram at hand that holds the one for this cost, and not much else."""
+        free = self.free[subproblem.robot]
+        looser = (subproblem, *subproblem.ancestors, *[free] * (free.tour is subproblem.tour))
         for more in range(_MOST_NARROWING + 1):
-            for constrained in (subproblem, *subproblem.ancestors):
-                if (mdd := self._mdds.get((constrained, cost + more))) is not None:
+            for each in looser:
+                if (mdd := self._mdds.get((each, cost + more))) is not None:
                     return mdd
         return None
 

@@ -8,10 +8,7 @@ class Techniques:
     finishes: bool = True  # splits on robots that have finished
     barriers: bool = True  # splits from mutexes, where one robot must be late
     wide_barriers: bool = True  # the same, where neither must
-    heuristic: bool = True
-    bypass: bool = True
     blame: bool = True  # split first on the pairs that have given most trouble
-    cores: bool = True  # with turns, learn which robots cannot all be on time
 
 
 ALL = Techniques()
