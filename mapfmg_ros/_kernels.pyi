@@ -81,6 +81,11 @@ class Constraints:
     def adding(
         self, kind: Ban, vertex: int, first: int, last: int, detail: int, /
     ) -> Constraints: ...
+    def joined(self, other: Constraints, least_cost: int, /) -> Constraints:
+        """With the bans that the other added last, and a cost that is charged at least."""
+    def key(self) -> bytes:
+        """Equal where the bans that were added last are."""
+    def may_forbid(self, route: Route, /) -> bool: ...
 
 class Avoid(Enum):
     NOBODY = ...
@@ -129,11 +134,6 @@ class Mdd:
     def stance(self, node: int, /) -> _Stance: ...
     def arrays(self) -> tuple[_Ints, _Ints, _Ints, _Ints]:
         """Each node's step and vertex, where its parents start in the list, and that list."""
-
-class Cover:
-    total: int
-    def __init__(self, dependencies: Sequence[tuple[int, int, int, int]], /) -> None: ...
-    def after(self, robot: int, delay: int, /) -> int: ...
 
 class JointSearch:
     lower_bound: int
