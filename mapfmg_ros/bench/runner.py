@@ -1,5 +1,6 @@
 """One run in a process of its own, so that caches are cold and a crash costs one row."""
 
+import gc
 import multiprocessing
 import os
 import resource
@@ -76,6 +77,7 @@ def isolated(work: Callable[..., Result], arguments: tuple[object, ...], patienc
 
 def _serve(pipe: Connection, work: Callable[..., Result], arguments: tuple[object, ...]) -> None:
     os.setsid()  # Ctrl-C is for the sweep, which then ends this group
+    gc.freeze()  # collecting the inherited modules would copy their pages, which is not solving
     try:
         result = work(*arguments)
     except Exception as error:
