@@ -9,8 +9,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 _SAT_SOLVER = "minisat22"  # the quickest to open and to call, and the formulas are small
-_CONFLICTS_A_TURN = 400
+_CONFLICTS_A_TURN = 1000
 _CONFLICTS_TO_TRIM = 100
+_CONFLICTS_TO_DROP_A_LITERAL = 3
 
 
 class CoreSolver:
@@ -60,10 +61,7 @@ class CoreSolver:
             self._prices, self._sorted = {each: self._prices[each] for each in order}, True
         answer = self._solve(list(self._prices), _CONFLICTS_A_TURN)
         if answer is False:
-            core = self._sat.get_core() or []
-            if len(core) > 2 and self._solve(core, _CONFLICTS_TO_TRIM) is False:
-                core = self._sat.get_core() or []
-            if not core:
+            if not (core := self._small_core()):
                 return False
             self._relax(core)
         elif answer and self._uncounted:
@@ -79,6 +77,21 @@ class CoreSolver:
         self._sat.conf_budget(conflicts)
         answer: bool | None = self._sat.solve_limited(assumptions)
         return answer
+
+    def _small_core(self) -> list[int]:
+        core: list[int] = self._sat.get_core() or []
+        if len(core) > 2 and self._solve(core, _CONFLICTS_TO_TRIM) is False:
+            core = self._sat.get_core() or []
+        if len(core) <= 2:
+            return core
+        first, members = core, set(core)
+        core = [literal for literal in self._prices if literal in members]
+        for literal in first:
+            rest = [other for other in core if other != literal]
+            if len(rest) < len(core) and self._solve(rest, _CONFLICTS_TO_DROP_A_LITERAL) is False:
+                members = set(self._sat.get_core() or ())
+                core = [other for other in rest if other in members]
+        return core
 
     def _relax(self, core: list[int]) -> None:
         price = min(self._prices[literal] for literal in core)

@@ -14,7 +14,7 @@ from .subproblems import HOPELESS
 
 # Cores that were found before later lemmas came fit them badly, and make each further core harder.
 # So the solver starts anew once it has done this many times the work that its first model took.
-_RENEWAL_FACTOR = 4
+_RENEWAL_FACTOR = 8
 _LEAST_WORK = 100_000  # propagations
 _SPARE_VARIABLES = 200
 
@@ -105,7 +105,7 @@ class Lemmas:
                 reaches, variable = variable, solver.new_variable()
                 solver.add([[-reaches, self._reaches[robot, above], variable]])
             # Cores over the longest delays say most.
-            solver.charge(variable, cost - below, self._alone[robot] - cost)
+            solver.charge(variable, cost - below, self._alone[robot] - below - 1)
         solver.prefer(self._phases)
         self._given, self._new_levels, self._phases = len(self._clauses), [], []
         return solver

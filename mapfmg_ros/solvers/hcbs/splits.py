@@ -5,10 +5,9 @@ reasoning here assumes a single goal, a fixed order of goals, or that a robot
 passes a place only once.
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from ..._kernels import FOREVER, Ban, Route, Traffic
 from .rules import NO_BANS, Rule, RuleBook, Split, in_order
@@ -17,6 +16,7 @@ from .techniques import Techniques
 
 _MOST_MUTEX_PAIRS = 300_000
 _KEPT_PAIRS = 200_000
+_VISITS_BEFORE_HALVING = 4
 
 Costs = tuple[int, int]
 _Ban = tuple[Ban, int, int, int, int]
@@ -54,6 +54,7 @@ class Splitter:
     def __init__(self, cache: SubproblemCache, following: bool, techniques: Techniques) -> None:
         self._cache, self._following, self._use = cache, following, techniques
         self._book = RuleBook()
+        self._visits: Counter[tuple[int, int, int]] = Counter()
         self._barriers: dict[tuple[Subproblem, Subproblem, Costs], Split | None] = {}
         self._blocked: dict[tuple[Subproblem, Subproblem], dict[Costs, int]] = {}
 
@@ -116,9 +117,17 @@ class Splitter:
         if not theirs.yields and theirs.at(FOREVER) == end:
             return Split((*self._elsewhere(robot, end), *self._elsewhere(other, end)))
         gap = 0 if self._following else 1
-        visits = np.flatnonzero(theirs.path == end)
-        if len(visits) == 0 or (step := int(visits[-1]) + gap) < ours.last_step:
+        if theirs.last_step + gap < ours.last_step:
             return None
+        since = max(ours.last_step - gap, 0)
+        if len(visits := (theirs.path[since:] == end).nonzero()[0]) == 0:
+            return None
+        step = since + int(visits[-1]) + gap
+        # Any step from the one's finish to the other's visit rules out both routes. Where the visit
+        # keeps coming a little sooner, halving takes fewer splits.
+        self._visits[robot, other, end] += 1
+        if self._visits[robot, other, end] > _VISITS_BEFORE_HALVING:
+            step = (step + min(parked.allowed, step)) // 2
         away = self._book.ban(other, Ban.VERTEX, end, step - gap, FOREVER, 0)
         rest, others = NO_BANS.adding(Ban.REST, end, step, step, 0), self._other_ends(robot, end)
         later = self._book.rule(robot, rest, least_cost=step + 1, barred_ends=others)
