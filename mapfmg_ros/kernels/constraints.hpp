@@ -43,13 +43,22 @@ class BanIndex {
     for (; constraints; constraints = constraints->parent.get())
       bans_.insert(bans_.end(), constraints->bans.begin(), constraints->bans.end());
     std::sort(bans_.begin(), bans_.end(), by_vertex);
-    for (const Ban& ban : bans_) maybe_[ban.vertex % maybe_.size()] = true;
+    for (const Ban& ban : bans_) {
+      maybe_[ban.vertex % maybe_.size()] = true;
+      if (ban.kind == Ban::kService) {
+        always_from_ = 0;  // it holds all through the service
+      } else if (ban.last - ban.first > 1) {
+        always_from_ = std::min(always_from_, ban.first);
+      } else {
+        for (size_t step : {ban.first, ban.last}) maybe_step_[step % maybe_step_.size()] = true;
+      }
+    }
   }
   Span<Ban> at(int vertex) const {
-    if (!maybe_[vertex % maybe_.size()]) return {};
-    const Ban key{Ban::kVertex, vertex, 0, 0, 0};
-    auto [first, last] = std::equal_range(&bans_[0], &bans_[0] + bans_.size(), key, by_vertex);
-    return {first, last};
+    return maybe_[vertex % maybe_.size()] ? look_up(vertex) : Span<Ban>{};
+  }
+  bool may_apply(int step) const {
+    return step >= always_from_ || maybe_step_[step % maybe_step_.size()];
   }
   bool bans_move(int from, int to, int step) const {
     for (const Ban& ban : at(to))
@@ -62,6 +71,7 @@ class BanIndex {
     return false;
   }
   bool allows(int from, const State& to, int step) const {
+    if (!may_apply(step)) return true;
     for (const Ban& ban : at(to.vertex)) {
       const bool now = ban.first <= step && step <= ban.last;
       if (ban.kind == Ban::kVertex && now) return false;
@@ -104,9 +114,17 @@ class BanIndex {
   }
 
  private:
+  // Kept out of line, so that the test before it is inlined.
+  [[gnu::noinline]] Span<Ban> look_up(int vertex) const {
+    const Ban key{Ban::kVertex, vertex, 0, 0, 0};
+    auto [first, last] = std::equal_range(&bans_[0], &bans_[0] + bans_.size(), key, by_vertex);
+    return {first, last};
+  }
   static bool by_vertex(const Ban& a, const Ban& b) { return a.vertex < b.vertex; }
   std::vector<Ban> bans_;
   std::bitset<8192> maybe_;
+  std::bitset<1024> maybe_step_;
+  int always_from_ = kForever;
 };
 
 }  // namespace mapfmg

@@ -7,46 +7,54 @@
 namespace mapfmg {
 namespace {
 
-// Drop the states that lead to no rest in the last layer, and sort each layer by vertex.
-MddPtr prune(Mdd& full, const Tour& tour, const BanIndex& bans) {
-  const int cost = full.depth();
-  full.child_starts.resize(full.states.size() + 1, full.child_list.size());
-  std::vector<char> alive(full.states.size());
-  for (size_t node = full.layer_starts[cost]; node < alive.size(); ++node)
-    alive[node] = tour.may_rest(full.states[node]) &&
-                  (full.yields || bans.rest_from(full.states[node].vertex) <= cost);
-  for (int node = full.layer_starts[full.depth()] - 1; node >= 0; --node)
-    for (int child : full.children(node)) alive[node] |= alive[child];
-  auto mdd = std::make_shared<Mdd>(Mdd{{}, {0}, {0}, {}, full.yields});
-  std::vector<int> kept, number(full.states.size());
-  std::vector<uint64_t> order;
-  for (int step = 0; step <= full.depth(); ++step) {
-    order.clear();
-    for (int node = full.layer_starts[step]; node < full.layer_starts[step + 1]; ++node)
-      if (alive[node]) order.push_back(uint64_t(full.states[node].vertex) << 32 | node);
-    auto before = [&](uint64_t a, uint64_t b) {
-      return (a ^ b) >> 32 ? a < b : full.states[uint32_t(a)] < full.states[uint32_t(b)];
-    };
-    if (!std::is_sorted(order.begin(), order.end(), before))
-      std::sort(order.begin(), order.end(), before);
-    for (uint64_t each : order) kept.push_back(uint32_t(each));
-    mdd->layer_starts.push_back(kept.size());
+bool may_end(const Tour& tour, const BanIndex& bans, const State& state, int cost) {
+  return tour.may_rest(state) && (tour.ends_anywhere() || bans.rest_from(state.vertex) <= cost);
+}
+
+// The part of a diagram that lies on routes which keep the bans and come to rest by this cost.
+// Its loops run over all edges at once, since a loop for each node would seldom be predicted.
+MddPtr prune(const Mdd& full, const Tour& tour, const BanIndex& bans, int cost) {
+  const int size = full.layer_starts[cost + 1], inner = full.layer_starts[cost];
+  const int edges = full.child_starts[inner];
+  const int* const to = full.child_list.data();
+  std::vector<int> from(edges + 1);
+  for (int node = 1; node < inner; ++node) ++from[full.child_starts[node]];
+  std::partial_sum(from.begin(), from.end(), from.begin());
+
+  std::vector<uint16_t> open(edges, true), alive(size), kept(size);
+  for (int step = 1; step <= cost; ++step) {
+    if (!bans.may_apply(step)) continue;
+    const int end = full.child_starts[full.layer_starts[step]];
+    for (int edge = full.child_starts[full.layer_starts[step - 1]]; edge < end; ++edge)
+      open[edge] = bans.allows(full.states[from[edge]].vertex, full.states[to[edge]], step);
   }
-  for (size_t i = 0; i < kept.size(); ++i) number[kept[i]] = i;
-  mdd->child_list.reserve(2 * kept.size());
-  mdd->states.reserve(kept.size()), mdd->child_starts.reserve(kept.size() + 1);
-  for (int node : kept) {
-    mdd->states.push_back(full.states[node]);
-    for (int child : full.children(node))
-      if (alive[child]) mdd->child_list.push_back(number[child]);
-    mdd->child_starts.push_back(mdd->child_list.size());
-  }
-  auto& starts = mdd->parent_starts;
-  starts.resize(kept.size() + 2), mdd->parent_list.resize(mdd->child_list.size());
-  for (int child : mdd->child_list) ++starts[child + 2];
+  for (int node = inner; node < size; ++node)
+    alive[node] = may_end(tour, bans, full.states[node], cost);
+  for (int edge = edges; edge--;) alive[from[edge]] |= open[edge] &= alive[to[edge]];
+  if (size) kept[0] = alive[0];
+  for (int edge = 0; edge < edges; ++edge) kept[to[edge]] |= open[edge] &= kept[from[edge]];
+
+  std::vector<int> numbers(size + 1);  // of the nodes kept before each
+  for (int node = 0; node < size; ++node) numbers[node + 1] = numbers[node] + kept[node];
+  const int nodes = numbers[size], left = std::accumulate(open.begin(), open.end(), 0);
+  auto mdd =
+      std::make_shared<Mdd>(Mdd{std::vector<State>(nodes + 1), std::vector<int>(cost + 2),
+                                std::vector<int>(nodes + 1), std::vector<int>(left + 1),
+                                full.yields, std::vector<int>(nodes + 2), std::vector<int>(left)});
+  for (int step = 0; step <= cost + 1; ++step)
+    mdd->layer_starts[step] = numbers[full.layer_starts[step]];
+  for (int node = 0; node < size; ++node) mdd->states[numbers[node]] = full.states[node];
+  for (int edge = 0, next = 0; edge < edges; next += open[edge++])
+    mdd->child_list[next] = numbers[to[edge]], from[next] = numbers[from[edge]];
+  mdd->states.pop_back(), mdd->child_list.pop_back();
+
+  auto &firsts = mdd->child_starts, &starts = mdd->parent_starts;
+  for (int edge = 0; edge < left; ++edge)
+    ++firsts[from[edge] + 1], ++starts[mdd->child_list[edge] + 2];
+  std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  for (size_t node = 0; node < kept.size(); ++node)
-    for (int child : mdd->children(node)) mdd->parent_list[starts[child + 1]++] = node;
+  for (int edge = 0; edge < left; ++edge)
+    mdd->parent_list[starts[mdd->child_list[edge] + 1]++] = from[edge];
   return mdd;
 }
 
@@ -56,61 +64,70 @@ MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int max_
                   const Poll& poll) {
   const BanIndex bans(constraints);
   Mdd full{{tour.start()}, {0, 1}, {0}, {}, tour.ends_anywhere()};
+  full.states.reserve(8 * cost), full.child_starts.reserve(8 * cost);
+  full.child_list.reserve(16 * cost);
   const auto deadlines = tour.deadlines([&](int vertex) { return bans.closed_from(vertex); });
   thread_local FlatMap shared_numbers;
   FlatMap& numbers = shared_numbers;
-  auto add = [&](int from, const State& to, int step) {
-    if (!bans.allows(from, to, step) || tour.too_late(deadlines, to, step)) return;
-    int& number = numbers[to.key()];
-    if (number < 0) number = full.states.size(), full.states.push_back(to);
-    full.child_list.push_back(number);
+  std::vector<State> layer;  // in the order in which its states are met
+  std::vector<uint64_t> order;
+  std::vector<int> places;
+  auto before = [&](uint64_t a, uint64_t b) {
+    return (a ^ b) >> 32 ? a < b : layer[uint32_t(a)] < layer[uint32_t(b)];
   };
   for (int step = 1; step <= cost; ++step) {
-    numbers.clear();
+    numbers.clear(), layer.clear(), order.clear();
+    const size_t first_edge = full.child_list.size();
     for (int node = full.layer_starts[step - 1]; node < full.layer_starts[step]; ++node) {
-      const State from = full.states[node];
+      const State& from = full.states[node];
       tour.successors(from, [&](const State& to) {
-        if (step + tour.remaining(to) <= cost) add(from.vertex, to, step);
+        if (step + tour.remaining(to) > cost || !bans.allows(from.vertex, to, step) ||
+            tour.too_late(deadlines, to, step))
+          return;
+        int& number = numbers[to.key()];
+        if (number < 0) {
+          const uint64_t entry = uint64_t(to.vertex) << 32 | (number = layer.size());
+          layer.push_back(to), order.push_back(entry);
+        }
+        full.child_list.push_back(number);
       });
-      full.child_starts.push_back(full.child_list.size());
-      if (full.states.size() > size_t(max_nodes)) return nullptr;
+      const int edges = full.child_list.size();
+      full.child_starts.push_back(edges);
+      if (full.states.size() + layer.size() > size_t(max_nodes)) return nullptr;
       if (node % 32768 == 32767) poll();
     }
+    std::sort(order.begin(), order.end(), before);
+    if (places.size() < layer.size()) places.resize(2 * layer.size());
+    for (uint64_t entry : order)
+      places[uint32_t(entry)] = full.states.size(), full.states.push_back(layer[uint32_t(entry)]);
+    for (size_t edge = first_edge; edge < full.child_list.size(); ++edge)
+      full.child_list[edge] = places[full.child_list[edge]];
     full.layer_starts.push_back(full.states.size());
   }
-  return prune(full, tour, bans);
+  return prune(full, tour, bans, cost);
 }
 
 MddPtr Mdd::narrowed(const Tour& tour, const Constraints* constraints, int cost) const {
   if (cost < 0 || cost > depth()) throw std::invalid_argument("the diagram is too shallow");
+  return prune(*this, tour, BanIndex(constraints), cost);
+}
+
+std::vector<int> Mdd::any_path(const Tour& tour, const Constraints* constraints) const {
   const BanIndex bans(constraints);
-  const auto deadlines = tour.deadlines([&](int vertex) { return bans.closed_from(vertex); });
-  Mdd full{{}, {0}, {0}, {}, yields};
-  full.states.reserve(states.size()), full.child_list.reserve(child_list.size());
-  std::vector<int> numbers(states.size(), -1);
-  if (!states.empty()) numbers[0] = 0, full.states.push_back(states[0]);
-  full.layer_starts.push_back(full.states.size());
-  for (int step = 1; step <= cost; ++step) {
-    for (int node = layer_starts[step]; node < layer_starts[step + 1]; ++node) {
-      const State& to = states[node];
-      auto leads_here = [&](int from) {
-        return numbers[from] >= 0 && bans.allows(states[from].vertex, to, step);
-      };
-      if (std::any_of(parents(node).begin(), parents(node).end(), leads_here) &&
-          !tour.too_late(deadlines, to, step) &&
-          (cost == depth() || step + tour.remaining(to) <= cost))
-        numbers[node] = full.states.size(), full.states.push_back(to);
-    }
-    full.layer_starts.push_back(full.states.size());
-    for (int node = layer_starts[step - 1]; node < layer_starts[step]; ++node) {
-      if (numbers[node] < 0) continue;
-      for (int child : children(node))
-        if (numbers[child] >= 0 && !bans.bans_move(states[node].vertex, states[child].vertex, step))
-          full.child_list.push_back(numbers[child]);
-      full.child_starts.push_back(full.child_list.size());
-    }
+  std::vector<char> tried(states.size());
+  std::vector<int> nodes(!states.empty(), 0);
+  while (!nodes.empty()) {
+    const int step = nodes.size();
+    const State& state = states[nodes.back()];
+    if (step > depth() && may_end(tour, bans, state, depth())) break;
+    const auto all = children(nodes.back());
+    const int* next = std::find_if(all.begin(), all.end(), [&](int child) {
+      return !tried[child] && bans.allows(state.vertex, states[child], step);
+    });
+    next == all.end() ? nodes.pop_back() : (tried[*next] = true, nodes.push_back(*next));
   }
-  return prune(full, tour, bans);
+  for (int& node : nodes) node = states[node].vertex;
+  return nodes;
 }
 
 ConstraintsPtr Mdd::barrier(ConstraintsPtr constraints, int step, std::vector<int> nodes) const {

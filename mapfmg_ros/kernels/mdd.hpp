@@ -14,6 +14,8 @@ struct Mdd {
   // The same, far sooner, from this diagram of the same tour. It must be for some of the
   // constraints, and for no lower a cost.
   std::shared_ptr<Mdd> narrowed(const Tour& tour, const Constraints* constraints, int cost) const;
+  // The vertices of some path through it that keeps more constraints. Empty if there is none.
+  std::vector<int> any_path(const Tour& tour, const Constraints* constraints) const;
 
   int depth() const { return int(layer_starts.size()) - 2; }
   Span<State> layer(int step) const {

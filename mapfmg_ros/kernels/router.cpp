@@ -52,13 +52,13 @@ bool Router::beats(const Node& one, const Node& other) const {
          one.collisions <= other.collisions;
 }
 
-void Router::push(Node node) {
+void Router::push(Node node, int left) {
   const Tour& tour = *query_->tour;
   const State& state = node.state;
   if (tour.too_late(deadlines_, state, node.step)) return;
-  const int left = tour.remaining(state);
   if (node.cost < 0) node.cost = std::max(node.step + left, least_cost_);
   if (node.cost > query_->max_cost) return void(next_cost = std::min(next_cost, node.cost));
+  node.left = left;
   const int index = nodes_.size();
   if (!node.final) {
     int& head = rivals_[uint64_t(state.vertex) << 42 | uint64_t(state.phase) << 22 |
@@ -91,8 +91,8 @@ void Router::enter(int parent, State to, int first, int last) {
   const bool moves = to.vertex != from.state.vertex;
   const State arrived{to.vertex, to.phase, 0, to.pose};
   const bool free = tour.ends_anywhere() && tour.done(from.state);
-  if (const int left = tour.remaining(arrived);
-      !free && last + left > query_->max_cost && query_->max_cost < kForever - 1) {
+  const int left = tour.remaining(arrived);
+  if (!free && last + left > query_->max_cost && query_->max_cost < kForever - 1) {
     next_cost = std::min(next_cost, std::max({first + left, query_->max_cost + 1, least_cost_}));
     last = query_->max_cost - left;
   }
@@ -120,7 +120,7 @@ void Router::enter(int parent, State to, int first, int last) {
     }
     Node node{arrived, step, there.last, free ? from.cost : -1, collisions, parent};
     node.early = moves ? step < bans_->rest_from(to.vertex) : from.early;
-    push(node);
+    push(node, left);
     step = there.last + 1;
   }
 }
@@ -131,22 +131,25 @@ void Router::expand(int index) {
   const State& state = node.state;
   const Motion& motion = tour.motion();
   const int last = std::min(node.last, kForever - 2);
-  if (!node.early && tour.may_rest(state)) {
+  if (!node.early && node.left == 0 && tour.done(state)) {
     Node rest = node;
     rest.final = true, rest.parent = index;
     bool blocked = bans_->bans_standing(motion, state, node.step);
     if (node.last < kForever)
       traffic_->overlapping(query_->robot, state.vertex, node.last + 1, kForever,
                             [&](auto& stay) { ++rest.collisions, blocked |= firm(stay.yields); });
-    if (!blocked) push(rest);
+    if (!blocked) push(rest, 0);
   }
   if (node.last < kForever) {
     const State later = motion.after_standing(state, node.last + 1 - node.step);
-    const Interval next = interval(later, node.last + 1);
     const int cost = tour.ends_anywhere() && tour.done(state) ? node.cost : -1;
-    if (!next.blocked)
-      push({later, node.last + 1, next.last, cost, node.collisions + next.crowd, index, -1,
-            node.early});
+    const int left = half_turn_ ? tour.remaining(later) : node.left;
+    if (const int least = node.last + 1 + left; cost < 0 && least > query_->max_cost) {
+      next_cost = std::min(next_cost, std::max(least, least_cost_));
+    } else if (const Interval next = interval(later, node.last + 1); !next.blocked) {
+      const int collisions = node.collisions + next.crowd;
+      push({later, node.last + 1, next.last, cost, collisions, index, -1, node.early}, left);
+    }
   }
   // With turns, a later service would begin in another state, so only the first is entered here.
   const int pause = state.turned ? std::max(motion.until_free(state), 1) : 0;
@@ -197,7 +200,8 @@ RoutePtr Router::route(const RouteQuery& query) {
   least_cost_ = std::max(least_cost_, earliest_rest());
   const Interval first = interval(start, step);
   if (first.blocked) return nullptr;
-  push({start, step, first.last, -1, first.crowd, -1, -1, step < bans.rest_from(start.vertex)});
+  push({start, step, first.last, -1, first.crowd, -1, -1, step < bans.rest_from(start.vertex)},
+       tour.remaining(start));
 
   for (size_t expanded = 1; !open_.empty() && nodes_.size() <= size_t(query.max_nodes);) {
     std::pop_heap(open_.begin(), open_.end());

@@ -50,6 +50,7 @@ class Router {
     int rival = -1;      // the next node in the same interval
     bool early = false;  // it came here too soon to stay for ever
     bool final = false, beaten = false;
+    int left = 0;  // the tour's bound from here
   };
 
   Interval interval(const State& state, int step) const;
@@ -58,7 +59,7 @@ class Router {
   int earliest_rest() const;
   void expand(int index);
   void enter(int parent, State to, int first, int last);
-  void push(Node node);
+  void push(Node node, int left);
   RoutePtr trace(int index) const;
 
   std::shared_ptr<Traffic> traffic_;

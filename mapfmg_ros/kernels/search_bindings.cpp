@@ -82,6 +82,12 @@ void bind_searches(py::module_& m) {
   Class<Mdd>(m, "Mdd")
       .def_static("build", &Mdd::build, NoGil())
       .def("narrowed", &Mdd::narrowed, NoGil())
+      .def("any_route",
+           [](const Mdd& mdd, const Tour& tour, const Constraints* constraints) -> RoutePtr {
+             auto path = mdd.any_path(tour, constraints);
+             if (path.empty()) return nullptr;
+             return std::make_shared<Route>(Route{std::move(path), mdd.depth(), mdd.yields});
+           })
       .def("__len__", [](const Mdd& mdd) { return mdd.states.size(); })
       .def("barrier", &Mdd::barrier)
       .def("blocked_step", &blocked_step, NoGil())

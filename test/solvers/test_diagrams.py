@@ -45,3 +45,6 @@ def test_a_narrowed_diagram_is_the_one_that_would_be_built(finish, turn_duration
             constraints, cost = Constraints().adding(*ban), tour.bound + slack
             narrowed = wide.narrowed(tour, constraints, cost)
             assert nodes_of(narrowed) == nodes_of(build(tour, constraints, cost))
+            route = build(tour, None, cost).any_route(tour, constraints)
+            assert (route is not None) == (len(narrowed) > 0)
+            assert route is None or not constraints.may_forbid(route)

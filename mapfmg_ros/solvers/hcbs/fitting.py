@@ -138,6 +138,7 @@ class Fitter:
             subproblem = self._cache.under(self._subproblems[robot], rule)
             newest = self._cache.under(self._cache.free[robot], rule)
             subproblem.least = max(subproblem.least, newest.least)
+            self._cache.screen(subproblem, self._subproblems[robot], self._allowed[robot])
             if (route := self._route(subproblem, self._allowed[robot], newest)) is None:
                 self._explain(subproblem, newest, lemmas)
                 continue
@@ -214,7 +215,9 @@ class Fitter:
             if self._cache.witness(each, allowed) is None:
                 subproblem.least = max(subproblem.least, each.least)
                 return None
-        return router.route(*query, max_cost=allowed, look_back=_SHORT_LOOK_BACK)
+        if not (found := router.route(*query, max_cost=allowed, look_back=_SHORT_LOOK_BACK)):
+            subproblem.least = router.next_cost
+        return found
 
     def _others(self, robot: int, route: Route) -> set[int]:
         return {collision[0] for collision in self._traffic.collisions(robot, route)}

@@ -31,6 +31,7 @@ class Subproblem:
     constraints: Constraints
     least: int  # no route costs less; FOREVER if there can be none
     exact: bool = False  # some route is known to cost just that
+    priced: bool = False
     too_wide: int = FOREVER  # the least cost whose diagram is known to have too many nodes
     ancestors: "tuple[Subproblem, ...]" = ()  # the nearest ones with the same tour
 
@@ -101,15 +102,29 @@ class SubproblemCache:
         return route
 
     def witness(self, subproblem: Subproblem, allowed: int) -> Route | None:
-        """Any route within this cost. If there is none, the subproblem's `least` is above it."""
+        """A route that seems to solve it within this cost. If none does, `least` is above it."""
         if subproblem.least > allowed:
             return None
-        route = self._recall(subproblem, allowed) or self._search_above(subproblem, allowed)
+        if (route := self._recall(subproblem, allowed)) is not None:
+            return route
+        if (mdd := self._mdd_at_hand(subproblem, allowed)) is not None:
+            return _through(mdd, subproblem, allowed)
+        route = self._search_above(subproblem, allowed)
         return route if route is not None and route.cost <= allowed else None
 
+    def screen(self, child: Subproblem, parent: Subproblem, allowed: int) -> None:
+        """Raise `least` above this cost if the parent's diagram is at hand and shows that much."""
+        mdd = self._mdds.get((parent, allowed))
+        if mdd is not None and child.least <= allowed and child.tour is parent.tour:
+            _through(mdd, child, allowed)
+
     def price(self, subproblem: Subproblem, allowed: int) -> int:
-        """The cost of one that is above this cost: exact if it is near, and otherwise a bound."""
-        if not subproblem.exact and self._recall(subproblem, subproblem.least) is None:
+        """A bound on the cost of one that is above this cost.
+
+        Most cost just a step more, so a search for the exact cost waits until it is asked again.
+        """
+        asked, subproblem.priced = subproblem.priced, True
+        if asked and not subproblem.exact and self._recall(subproblem, subproblem.least) is None:
             self._search_above(subproblem, allowed)
         return subproblem.least
 
@@ -135,7 +150,7 @@ class SubproblemCache:
             self._mdds.move_to_end(key)
             return self._mdds[key]
         mdd = None
-        if (wider := self._wider_mdd(subproblem, cost)) is not None:
+        if (wider := self._mdd_at_hand(subproblem, cost, _MOST_NARROWING)) is not None:
             mdd = wider.narrowed(subproblem.tour, subproblem.constraints, cost)
         elif cost - subproblem.tour.bound <= _MOST_SLACK and cost < subproblem.too_wide:
             most = (
@@ -151,15 +166,21 @@ class SubproblemCache:
             self._room += _weight(self._mdds.popitem(last=False)[1])
         return mdd
 
-    def _wider_mdd(self, subproblem: Subproblem, cost: int) -> Mdd | None:
-        """A diagram at hand that holds the one for this cost, and not much else."""
+    def _mdd_at_hand(self, subproblem: Subproblem, cost: int, more: int = 0) -> Mdd | None:
+        """A diagram that holds the one for this cost, and is for at most so much more."""
         free = self.free[subproblem.robot]
         looser = (subproblem, *subproblem.ancestors, *[free] * (free.tour is subproblem.tour))
-        for more in range(_MOST_NARROWING + 1):
+        for wider in range(cost, cost + more + 1):
             for each in looser:
-                if (mdd := self._mdds.get((each, cost + more))) is not None:
+                if (mdd := self._mdds.get((each, wider))) is not None:
                     return mdd
         return None
+
+
+def _through(mdd: Mdd, subproblem: Subproblem, cost: int) -> Route | None:
+    if (route := mdd.any_route(subproblem.tour, subproblem.constraints)) is None:
+        subproblem.least = cost + 1
+    return route
 
 
 def _weight(mdd: Mdd | None) -> int:
