@@ -33,7 +33,7 @@ _ROUNDING = 1e-4  # far more than the sums can be off
 
 
 @dataclass(frozen=True)
-class Timetable:
+class Itineraries:
     """A row for each robot, as if it were alone. A robot with few stops has -1 for the others."""
 
     ends: Ints  # numbers above all vertices stand for anywhere
@@ -55,7 +55,7 @@ def visits_finishes(jobs: Sequence[Job]) -> bool:
     )
 
 
-def best_timetable(search: Search) -> Generator[None, None, Timetable]:
+def best_itineraries(search: Search) -> Generator[None, None, Itineraries]:
     """Raises the search's bound on the way. The problem must have a plan."""
     jobs = search.instance.jobs
     most, orders = max(len(job.stops) for job in jobs), []
@@ -63,14 +63,14 @@ def best_timetable(search: Search) -> Generator[None, None, Timetable]:
         orders.append(_orders(search, job, most))
         yield
     relaxation = _Relaxation(jobs, orders, search.instance.graph.size)
-    timetables = []
+    found = []
     for done in range(_ROUNDS):
         bound, relaxed, real = relaxation.solve()
         search.prove(bound)
-        timetables.append(real)
+        found.append(real)
         relaxation.adjust_prices(relaxed, _FIRST_STEP / (1 + done) ** 0.2)
         yield
-    return min(timetables, key=Timetable.cost_with_waits)
+    return min(found, key=Itineraries.cost_with_waits)
 
 
 def _orders(search: Search, job: Job, most: int) -> Ints:
@@ -122,8 +122,8 @@ class _Relaxation:
         self._when_left = self._moments(visits[self._robots, None], self._held)
         self._when_ended = self._moments(self._end_places[:, None], self._costs)
 
-    def solve(self) -> tuple[int, Timetable, Timetable]:
-        """The bound, the timetable that attains it, and the nearest one of real orders.
+    def solve(self) -> tuple[int, Itineraries, Itineraries]:
+        """The bound, the itineraries that attain it, and the nearest ones of real orders.
 
         The prices on a vertex add up to 1 at most, so it never pays to end later than need be.
         """
@@ -137,11 +137,11 @@ class _Relaxation:
         bound = parts[options].sum() / _PARTS - self._period * self._prices.sum()
         return (
             math.ceil(bound - _ROUNDING),
-            self._timetable(options, values[options].argmin(axis=1), self._held),
-            self._timetable(options, values[options, :-1].argmin(axis=1), self._left),
+            self._itineraries(options, values[options].argmin(axis=1), self._held),
+            self._itineraries(options, values[options, :-1].argmin(axis=1), self._left),
         )
 
-    def adjust_prices(self, relaxed: Timetable, step: float) -> None:
+    def adjust_prices(self, relaxed: Itineraries, step: float) -> None:
         """A step of subgradient ascent."""
         ended = np.full(self._places, NO_WAY)
         is_taken = relaxed.ends[self._robots] == self._ends
@@ -180,6 +180,6 @@ class _Relaxation:
         )
         return np.flatnonzero(ends[self._robots] == self._end_places)
 
-    def _timetable(self, options: Indices, orders: Indices, left: Ints) -> Timetable:
+    def _itineraries(self, options: Indices, orders: Indices, left: Ints) -> Itineraries:
         chosen = options, orders
-        return Timetable(self._ends[options], self._costs[chosen], self._stops, left[chosen])
+        return Itineraries(self._ends[options], self._costs[chosen], self._stops, left[chosen])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..._kernels import Tour
 from ...model.instance import Stop
 from ..search import Search
-from .finish_prices import Ints, best_timetable, visits_finishes
+from .finish_prices import Ints, best_itineraries, visits_finishes
 
 
 def _none() -> Ints:
@@ -47,14 +47,14 @@ def plan_waits(search: Search, tours: list[Tour]) -> Generator[None, None, Waits
     jobs = search.instance.jobs
     if not visits_finishes(jobs):
         return Waits(tours)
-    timetable = yield from best_timetable(search)
-    host_at = {end: robot for robot, end in enumerate(timetable.ends.tolist())}
+    chosen = yield from best_itineraries(search)
+    host_at = {end: robot for robot, end in enumerate(chosen.ends.tolist())}
     planned, visits = [], []
     for robot, job in enumerate(jobs):
-        cost, left = timetable.costs[robot], timetable.left[robot].tolist()
+        cost, left = chosen.costs[robot], chosen.left[robot].tolist()
         hosts = [host_at.get(stop.vertex, robot) for stop in job.stops]
-        own = replace(job, ends=(int(timetable.ends[robot]),) if job.ends else ())
-        if len(job.stops) > search.builder.table_limit or any(timetable.costs[hosts] < cost):
+        own = replace(job, ends=(int(chosen.ends[robot]),) if job.ends else ())
+        if len(job.stops) > search.builder.table_limit or any(chosen.costs[hosts] < cost):
             visits += [(robot, h, cost - left[i]) for i, h in enumerate(hosts) if h != robot]
             own = replace(own, stops=_in_order(job.stops, left))
         planned.append(search.tours[robot] if own == job else search.builder.build(own))
