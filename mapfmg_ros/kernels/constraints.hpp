@@ -45,6 +45,7 @@ class BanIndex {
     std::sort(bans_.begin(), bans_.end(), by_vertex);
     for (const Ban& ban : bans_) {
       maybe_[ban.vertex % maybe_.size()] = true;
+      closes_any_ |= ban.last == kForever;
       if (ban.kind == Ban::kService) {
         always_from_ = 0;  // it holds all through the service
       } else if (ban.last - ban.first > 1) {
@@ -89,6 +90,7 @@ class BanIndex {
       if (ban.kind == Ban::kVertex || ban.kind == Ban::kRest) step = std::max(step, ban.last + 1);
     return step;
   }
+  bool closes_any() const { return closes_any_; }
   // The step from which the robot may never be here again.
   int closed_from(int vertex) const {
     int step = kForever;
@@ -125,6 +127,7 @@ class BanIndex {
   std::bitset<8192> maybe_;
   std::bitset<1024> maybe_step_;
   int always_from_ = kForever;
+  bool closes_any_ = false;
 };
 
 }  // namespace mapfmg

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "flat_map.hpp"
+#include "timetable.hpp"
 
 namespace mapfmg {
 namespace {
@@ -67,6 +68,7 @@ MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int max_
   full.states.reserve(8 * cost), full.child_starts.reserve(8 * cost);
   full.child_list.reserve(16 * cost);
   const auto deadlines = tour.deadlines([&](int vertex) { return bans.closed_from(vertex); });
+  Timetable timetable(tour, bans, cost);
   thread_local FlatMap shared_numbers;
   FlatMap& numbers = shared_numbers;
   std::vector<State> layer;  // in the order in which its states are met
@@ -82,7 +84,7 @@ MddPtr Mdd::build(Tour& tour, const Constraints* constraints, int cost, int max_
       const State& from = full.states[node];
       tour.successors(from, [&](const State& to) {
         if (step + tour.remaining(to) > cost || !bans.allows(from.vertex, to, step) ||
-            tour.too_late(deadlines, to, step))
+            tour.too_late(deadlines, to, step) || !timetable.allows(to, step))
           return;
         int& number = numbers[to.key()];
         if (number < 0) {

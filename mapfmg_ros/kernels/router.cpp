@@ -58,6 +58,8 @@ void Router::push(Node node, int left) {
   if (tour.too_late(deadlines_, state, node.step)) return;
   if (node.cost < 0) node.cost = std::max(node.step + left, least_cost_);
   if (node.cost > query_->max_cost) return void(next_cost = std::min(next_cost, node.cost));
+  if (!timetable_->allows(state, node.step))
+    return void(next_cost = std::min(next_cost, query_->max_cost + 1));
   node.left = left;
   const int index = nodes_.size();
   if (!node.final) {
@@ -176,7 +178,8 @@ RoutePtr Router::trace(int index) const {
 RoutePtr Router::route(const RouteQuery& query) {
   const BanIndex bans(query.constraints.get());
   Tour& tour = *query.tour;
-  query_ = &query, bans_ = &bans;
+  Timetable timetable(tour, bans, query.max_cost);
+  query_ = &query, bans_ = &bans, timetable_ = &timetable;
   least_cost_ = query.constraints ? query.constraints->least_cost : 0;
   next_cost = kForever, half_turn_ = tour.graph().half_turn();
   nodes_.clear(), open_.clear(), rivals_.clear();
@@ -197,7 +200,7 @@ RoutePtr Router::route(const RouteQuery& query) {
                        : State{query.resumed->at(step), 0, 0};
     start.phase = tour.done_phase();
   }
-  least_cost_ = std::max(least_cost_, earliest_rest());
+  least_cost_ = std::max({least_cost_, earliest_rest(), timetable.least_cost()});
   const Interval first = interval(start, step);
   if (first.blocked) return nullptr;
   push({start, step, first.last, -1, first.crowd, -1, -1, step < bans.rest_from(start.vertex)},

@@ -7,6 +7,7 @@
 
 #include "constraints.hpp"
 #include "flat_map.hpp"
+#include "timetable.hpp"
 #include "traffic.hpp"
 
 namespace mapfmg {
@@ -66,6 +67,7 @@ class Router {
   Poll poll_;
   const RouteQuery* query_ = nullptr;
   const BanIndex* bans_ = nullptr;
+  Timetable* timetable_ = nullptr;
   int least_cost_ = 0, half_turn_ = 0;
   std::vector<Tour::Deadline> deadlines_;
   std::vector<Node> nodes_;

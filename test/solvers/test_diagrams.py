@@ -7,7 +7,7 @@ import pytest
 from exhaustive import FINISHES, random_tasks
 
 from mapfmg_ros import Problem
-from mapfmg_ros._kernels import Ban, Constraints, Mdd
+from mapfmg_ros._kernels import FOREVER, Ban, Constraints, Mdd
 from mapfmg_ros.model.instance import resolve
 from mapfmg_ros.solvers.budget import Budget
 from mapfmg_ros.solvers.search import Search, SolverOptions
@@ -48,3 +48,30 @@ def test_a_narrowed_diagram_is_the_one_that_would_be_built(finish, turn_duration
             route = build(tour, None, cost).any_route(tour, constraints)
             assert (route is not None) == (len(narrowed) > 0)
             assert route is None or not constraints.may_forbid(route)
+
+
+@pytest.mark.parametrize("turn_duration", [0, 1])
+def test_goals_that_close_lose_no_route(turn_duration):
+    """A ban that ends after every route does is the same to a robot, but makes no timetable."""
+    rows, later = ["......", ".@..@.", "......"], 0
+    for seed in range(200):
+        rng = random.Random(seed)
+        tasks = random_tasks(rng, rows, 1, 6, plain=seed % 2)
+        problem = Problem.from_grid(rows, tasks, turn_duration=turn_duration)
+        search = Search(resolve(problem), Budget(60, 2000, None), SolverOptions())
+        (tour,), (job,), router = search.tours, search.instance.jobs, search.new_router()[1]
+        closed = ending = Constraints()
+        for stop in rng.sample(job.stops, min(len(job.stops), 2)):
+            first = rng.randint(tour.bound // 3, tour.bound) + 1
+            closed = closed.adding(Ban.VERTEX, stop.vertex, first, FOREVER, 0)
+            ending = ending.adding(Ban.VERTEX, stop.vertex, first, 500, 0)
+        if (best := router.route(0, tour, ending, max_cost=400)) is None:
+            assert router.route(0, tour, closed) is None
+        elif not closed.may_forbid(best):
+            assert router.route(0, tour, closed, max_cost=best.cost).cost == best.cost
+            assert router.route(0, tour, closed, max_cost=best.cost - 1) is None
+            assert router.next_cost == best.cost
+            cost = best.cost + 2
+            assert nodes_of(build(tour, closed, cost)) == nodes_of(build(tour, ending, cost))
+            later += best.cost > tour.bound
+    assert later >= 5

@@ -3,8 +3,9 @@ serves whenever the search comes back to it."""
 
 from collections import OrderedDict, deque
 from dataclasses import dataclass
+from functools import cached_property
 
-from ..._kernels import FOREVER, Constraints, Mdd, Route, Tour
+from ..._kernels import FOREVER, Constraints, Mdd, Route, Router, Tour
 from ..budget import MEGABYTE
 from ..search import Search
 from .rules import NO_BANS, Rule, Rules, in_order
@@ -43,7 +44,7 @@ class Subproblem:
 
 class SubproblemCache:
     def __init__(self, search: Search) -> None:
-        self._search, self._router = search, search.new_router()[1]
+        self._search = search
         self._tours: dict[tuple[int, tuple[int, ...]], Tour] = {}
         self._mdds: OrderedDict[tuple[Subproblem, int], Mdd | None] = OrderedDict()
         self._room = _MDD_SHARE * search.budget.memory_limit * MEGABYTE / _BYTES_PER_MDD_NODE
@@ -53,6 +54,11 @@ class SubproblemCache:
             Subproblem(robot, frozenset(), tour, search.instance.jobs[robot].ends, NO_BANS, 0)
             for robot, tour in enumerate(search.tours)
         ]
+
+    @cached_property
+    def _router(self) -> Router:
+        """One that sees no other robots."""
+        return self._search.new_router()[1]
 
     def under(self, parent: Subproblem, rule: Rule) -> Subproblem:
         if (child := self._known.get(rules := parent.rules | {rule})) is not None:
@@ -109,8 +115,7 @@ class SubproblemCache:
             return route
         if (mdd := self._mdd_at_hand(subproblem, allowed)) is not None:
             return _through(mdd, subproblem, allowed)
-        route = self._search_above(subproblem, allowed)
-        return route if route is not None and route.cost <= allowed else None
+        return self._search_between(subproblem, allowed, allowed)
 
     def screen(self, child: Subproblem, parent: Subproblem, allowed: int) -> None:
         """Raise `least` above this cost if the parent's diagram is at hand and shows that much."""
@@ -124,25 +129,23 @@ class SubproblemCache:
         Most cost just a step more, so a search for the exact cost waits until it is asked again.
         """
         asked, subproblem.priced = subproblem.priced, True
-        if asked and not subproblem.exact and self._recall(subproblem, subproblem.least) is None:
-            self._search_above(subproblem, allowed)
+        # A long search is put off until the robot is allowed more, which it may never be.
+        reach = max(_LEAST_REACH, allowed - self.free[subproblem.robot].least)
+        least, most = subproblem.least, min(allowed + reach, FOREVER - 1)
+        if not asked or subproblem.exact or least > most or self._recall(subproblem, least):
+            return least
+        if (route := self._search_between(subproblem, least, most)) is not None:
+            subproblem.least, subproblem.exact = route.cost, True
         return subproblem.least
 
-    def _search_above(self, subproblem: Subproblem, allowed: int) -> Route | None:
-        """A long search is put off until the robot is allowed more, which it may never be."""
-        robot, floor = subproblem.robot, max(allowed, subproblem.least)
-        most = min(allowed + max(_LEAST_REACH, allowed - self.free[robot].least), FOREVER - 1)
-        if floor > most:
-            return None
-        # With all costs up to the floor counting as equal, the search heads for the end.
-        constraints = subproblem.constraints.joined(NO_BANS, floor)
+    def _search_between(self, subproblem: Subproblem, least: int, most: int) -> Route | None:
+        """All costs up to the least count as equal, so the search heads for the end."""
+        robot, constraints = subproblem.robot, subproblem.constraints.joined(NO_BANS, least)
         route = self._router.route(robot, subproblem.tour, constraints, max_cost=most)
         if route is None:
             subproblem.least = self._router.next_cost
         else:
             self.remember(robot, route)
-            if route.cost > allowed:
-                subproblem.least, subproblem.exact = route.cost, True
         return route
 
     def mdd(self, subproblem: Subproblem, cost: int) -> Mdd | None:

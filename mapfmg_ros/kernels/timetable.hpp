@@ -1,0 +1,40 @@
+// How late a robot may be at each goal, when some of its goals close for good.
+//
+// A tour's table knows nothing of time, so it leads a search into orders that miss a deadline. This
+// is Held-Karp over latest steps. It leaves out stages and turns, so it rules out no real route.
+#pragma once
+
+#include "constraints.hpp"
+
+namespace mapfmg {
+
+class Timetable {
+ public:
+  // It allows everything unless a ban closes a goal, and the goals are few.
+  Timetable(Tour& tour, const BanIndex& bans, int max_cost);
+
+  // No route costs less. kForever if none meets the deadlines.
+  int least_cost() const { return least_cost_; }
+  // False only if no route from here meets them within `max_cost`.
+  bool allows(const State& state, int step) { return !urgent_ || has_time(state, step); }
+
+ private:
+  struct Goal {
+    std::vector<Tour::Deadline> unserved;  // missed in just those phases that lack this goal
+    Steps steps;
+    int vertex, dwell, latest, to_end;
+  };
+  int unserved(const State& state);
+  bool has_time(const State& state, int step);
+  int earliest_end(const State& start);
+  void fill(int max_cost);
+
+  const Tour& tour_;
+  std::vector<Goal> goals_;
+  int urgent_ = 0, least_cost_ = 0;
+  std::vector<int> legs_;      // [to][from], with the dwell on the first
+  std::vector<int> latest_;    // [goals left afterwards][goal]: the last step to arrive there
+  std::vector<int> unserved_;  // by phase, or -1
+};
+
+}  // namespace mapfmg
