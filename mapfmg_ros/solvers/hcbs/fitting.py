@@ -21,8 +21,8 @@ _MOST_BLAME = 1e50
 # that cannot be avoided would make it try every route up to there.
 _LOOK_BACK = 40
 _SHORT_LOOK_BACK = 8  # once the longer one has taken too many nodes
-_NODES_A_STEP = 8
-_LEAST_NODES = 2000
+_NODES_A_STEP = 4
+_LEAST_NODES = 500
 _KEPT_ROUTES = 5_000
 
 Pair = tuple[int, int]
