@@ -24,8 +24,10 @@ _SHORT_LOOK_BACK = 8  # once the longer one has taken too many nodes
 _NODES_A_STEP = 4
 _LEAST_NODES = 500
 _KEPT_ROUTES = 5_000
+_PAIRS_A_TURN = 4
 
 Pair = tuple[int, int]
+_Options = tuple[Pair, Sequence[Rule]]
 
 
 class Fitter:
@@ -77,7 +79,9 @@ class Fitter:
         while pairs := [pair for pair in self._conflicts if stuck.isdisjoint(pair)]:
             yield
             pairs.sort(key=self._blame.__getitem__, reverse=True)
-            pair, rules = self._held_option(pairs, lemmas) or self._new_options(pairs, lemmas)
+            pair, rules = self._held_option(pairs, lemmas) or (
+                yield from self._new_options(pairs, lemmas)
+            )
             if not self._take_one(rules, lemmas):
                 stuck.update(pair)
                 self._add_blame(pair)
@@ -99,7 +103,7 @@ class Fitter:
         self._subproblems[robot] = subproblem
         return True
 
-    def _held_option(self, pairs: list[Pair], lemmas: Lemmas) -> tuple[Pair, Sequence[Rule]] | None:
+    def _held_option(self, pairs: list[Pair], lemmas: Lemmas) -> _Options | None:
         """A way to part two robots that the model has already chosen."""
         for pair in pairs:
             for rule in self._options.get(pair, ()):
@@ -111,15 +115,16 @@ class Fitter:
                     return pair, [rule]
         return None
 
-    def _new_options(self, pairs: list[Pair], lemmas: Lemmas) -> tuple[Pair, Sequence[Rule]]:
-        pair, split = self._split(pairs)
+    def _new_options(self, pairs: list[Pair], lemmas: Lemmas) -> Generator[None, None, _Options]:
+        pair, split = yield from self._split(pairs)
         lemmas.add_split(split)
         self._options[pair].update(dict.fromkeys(split.options))
         return pair, [rule for rule in split.options if rule in lemmas.held][:1] or split.options
 
-    def _split(self, pairs: list[Pair]) -> tuple[Pair, Split]:
-        for pair in pairs:
-            self._search.budget.check()
+    def _split(self, pairs: list[Pair]) -> Generator[None, None, tuple[Pair, Split]]:
+        for count, pair in enumerate(pairs, 1):
+            if count % _PAIRS_A_TURN == 0:
+                yield
             if split := self._splitter.strong(self._side(pair[0]), self._side(pair[1])):
                 return pair, split
         one, other = pair = pairs[0]
