@@ -16,14 +16,14 @@ from mapfmg_ros.solvers.solve import solve_with
 SECONDS = 1.0
 SCENARIOS = range(11, 16)
 POINTS = (  # map, robots, goals
-    ("empty-16-16", 50, 1),
-    ("empty-16-16", 26, 4),
-    ("room-64-64-8", 28, 1),
-    ("room-64-64-8", 12, 8),
-    ("random-64-64-10", 60, 4),
-    ("warehouse-10-20-10-2-1", 110, 1),
-    ("warehouse-10-20-10-2-1", 36, 8),
-    ("lak303d", 22, 4),
+    ("empty-16-16", 60, 1),
+    ("empty-16-16", 36, 4),
+    ("room-64-64-8", 36, 1),
+    ("room-64-64-8", 16, 8),
+    ("random-64-64-10", 130, 4),
+    ("warehouse-10-20-10-2-1", 130, 1),
+    ("warehouse-10-20-10-2-1", 54, 8),
+    ("lak303d", 34, 4),
 )
 
 

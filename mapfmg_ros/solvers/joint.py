@@ -1,4 +1,4 @@
-"""Exhaustive search for a few robots in a tight spot, where conflict trees grow fastest."""
+"""Exhaustive search for a few robots in a tight spot, where splits multiply fastest."""
 
 import math
 from collections.abc import Generator, Iterator

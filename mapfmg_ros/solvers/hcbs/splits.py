@@ -1,8 +1,8 @@
 """How to split on two robots that collide.
 
 Any collision-free plan keeps one of a split's options, and the present routes keep none. No
-reasoning here assumes a single goal, a fixed order of goals, or that a robot
-passes a place only once.
+reasoning here assumes a single goal, a fixed order of goals, or that a robot passes a place only
+once.
 """
 
 from collections import Counter
