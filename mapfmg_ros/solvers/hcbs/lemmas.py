@@ -98,12 +98,12 @@ class Lemmas:
                 for robot, levels in self._levels.items()
                 for below, cost in pairwise(levels)
             ]
-        solver.add(self._clauses[self._given :])
+        solver.extend(self._clauses[self._given :])
         for robot, below, cost, above in self._new_levels:
             variable = self._reaches[robot, cost]
             if above is not None:  # the level above already charges for these steps
                 reaches, variable = variable, solver.new_variable()
-                solver.add([[-reaches, self._reaches[robot, above], variable]])
+                solver.extend([[-reaches, self._reaches[robot, above], variable]])
             # Cores over the longest delays say most.
             solver.charge(variable, cost - below, self._alone[robot] - below - 1)
         solver.prefer(self._phases)

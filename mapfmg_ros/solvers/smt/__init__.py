@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import closing
 
 from ..._kernels import Avoid, Route
+from ..oll import Prices
 from ..search import Search
 from .backends import DEFAULT_SAT_BACKEND, open_sat
-from .delays import DelayBudget
 from .formula import Formula
 from .robot import RobotEncoding
 
@@ -29,7 +29,7 @@ class _Compilation:
         self._traffic, self._router = search.new_router()
         self._routes: list[Route] = []
         self._encoded: dict[int, RobotEncoding] = {}
-        self._delays = DelayBudget(formula)
+        self._delays = Prices(formula)
 
     def run(self) -> Iterator[None]:
         for robot, tour in enumerate(self._search.tours):
@@ -44,8 +44,10 @@ class _Compilation:
             for robot, other, *where in collisions:
                 self._forbid(self._encode(robot), self._encode(other), *where)
             while not (yield from self._formula.solve(self._delays.assumptions)):
-                yield from self._delays.relax()
-                self._search.prove(solo + self._delays.total)
+                # Each robot that leaves the core is a diagram that need not grow.
+                self._delays.relax((yield from self._formula.small_core()))
+                self._delays.count_cores()
+                self._search.prove(solo + self._delays.bound)
             self._read_routes()
         self._search.offer(self._routes)
 
@@ -53,7 +55,7 @@ class _Compilation:
         if robot not in self._encoded:
             encoding = RobotEncoding(self._search, self._formula, robot, self._routes[robot].cost)
             self._encoded[robot] = encoding
-            self._delays.watch(encoding.late_by)
+            self._delays.charge_count(encoding.late_by)
         return self._encoded[robot]
 
     def _forbid(

@@ -45,5 +45,12 @@ class Formula:
         """Variable v is true if item v - 1 is positive."""
         return self._sat.model()
 
-    def core(self) -> list[int]:
-        return self._sat.core()
+    def small_core(self) -> Generator[None, None, list[int]]:
+        """Of the assumptions that have just failed."""
+        core = self._sat.core()
+        for literal in core.copy():
+            if literal in core and len(core) > 1:
+                rest = [other for other in core if other != literal]
+                if (yield from self.solve(rest, turns=1)) is False:
+                    core = self._sat.core()
+        return core
