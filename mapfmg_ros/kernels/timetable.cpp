@@ -2,23 +2,20 @@
 
 namespace mapfmg {
 namespace {
-constexpr size_t kMostGoals = 10;  // the tables are made anew for each search
+constexpr int kMostGoals = 10;  // the tables are made anew for each search
 }  // namespace
 
 Timetable::Timetable(Tour& tour, const BanIndex& bans, int max_cost) : tour_(tour) {
-  if (!bans.closes_any()) return;
-  std::vector<int> vertices;
-  const auto all = tour.deadlines([&](int vertex) { return vertices.push_back(vertex), 0; });
-  if (all.size() < 2 || all.size() > kMostGoals) return;
-  for (const Tour::Deadline& missed : all) {
-    const int vertex = vertices[goals_.size()], closed = bans.closed_from(vertex);
+  if (!bans.closes_any() || tour.count_goals() < 2 || tour.count_goals() > kMostGoals) return;
+  for (int i = 0; i < tour.count_goals(); ++i) {
+    const Field& field = tour.goal_field(i);
+    const int vertex = field.vertex, dwell = tour.goal_dwell(i), closed = bans.closed_from(vertex);
     int to_end = tour.ends_anywhere() ? 0 : kForever;
     for (const FieldPtr& end : tour.ends())
       if (bans.closed_from(end->vertex) == kForever)
         to_end = std::min<int>(to_end, end->steps[vertex]);
-    urgent_ |= (closed < kForever) << goals_.size();
-    goals_.push_back(
-        {{missed}, missed.steps, vertex, -1 - missed.latest, closed + missed.latest, to_end});
+    urgent_ |= (closed < kForever) << i;
+    goals_.push_back({field.steps, vertex, dwell, closed - 1 - dwell, to_end});
   }
   if (!urgent_) return;
   for (const Goal& to : goals_)
@@ -27,17 +24,7 @@ Timetable::Timetable(Tour& tour, const BanIndex& bans, int max_cost) : tour_(tou
   if (least_cost_ <= max_cost) fill(max_cost);
 }
 
-int Timetable::unserved(const State& state) {
-  if (size_t(state.phase) >= unserved_.size()) unserved_.resize(2 * state.phase + 1, -1);
-  int& left = unserved_[state.phase];
-  if (left >= 0) return left;
-  left = 0;
-  for (size_t i = 0; i < goals_.size(); ++i)
-    left |= tour_.too_late(goals_[i].unserved, state, 0) << i;
-  return left;
-}
-
-bool Timetable::has_time(const State& state, int step) {
+bool Timetable::has_time(const State& state, int step) const {
   const int left = unserved(state), n = goals_.size();
   if (!(left & urgent_)) return true;
   if (latest_.empty()) return false;

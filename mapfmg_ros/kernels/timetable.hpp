@@ -16,25 +16,25 @@ class Timetable {
   // No route costs less. kForever if none meets the deadlines.
   int least_cost() const { return least_cost_; }
   // False only if no route from here meets them within `max_cost`.
-  bool allows(const State& state, int step) { return !urgent_ || has_time(state, step); }
+  bool allows(const State& state, int step) const { return !urgent_ || has_time(state, step); }
 
  private:
   struct Goal {
-    std::vector<Tour::Deadline> unserved;  // missed in just those phases that lack this goal
     Steps steps;
     int vertex, dwell, latest, to_end;
   };
-  int unserved(const State& state);
-  bool has_time(const State& state, int step);
+  int unserved(const State& state) const {
+    return ~tour_.served(state) & ((1 << goals_.size()) - 1);
+  }
+  bool has_time(const State& state, int step) const;
   int earliest_end(const State& start);
   void fill(int max_cost);
 
   const Tour& tour_;
   std::vector<Goal> goals_;
   int urgent_ = 0, least_cost_ = 0;
-  std::vector<int> legs_;      // [to][from], with the dwell on the first
-  std::vector<int> latest_;    // [goals left afterwards][goal]: the last step to arrive there
-  std::vector<int> unserved_;  // by phase, or -1
+  std::vector<int> legs_;    // [to][from], with the dwell on the first
+  std::vector<int> latest_;  // [goals left afterwards][goal]: the last step to arrive there
 };
 
 }  // namespace mapfmg

@@ -54,6 +54,11 @@ class Tour {
   };
   const std::vector<Option>& options(int phase) const { return phases_[phase].options; }
 
+  int count_goals() const { return stops_.size(); }
+  const Field& goal_field(int goal) const { return *stops_[goal].field; }
+  int goal_dwell(int goal) const { return stops_[goal].dwell; }
+  uint64_t served(const State& state) const { return phases_[state.phase].served; }
+
   // The goals that are closed for good from some step, by `closes(vertex)`, and so are urgent.
   struct Deadline {
     uint64_t goal;
