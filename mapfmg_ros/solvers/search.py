@@ -19,6 +19,7 @@ from .tours import TourBuilder, TurningTourBuilder
 _BYTES_PER_PLAN_STEP = 160  # at the peak, which comes as the plan is tidied
 _SECONDS_PER_PLAN_STEP = 5e-7  # to write out and validate
 _SECONDS_PER_TURNING_STEP = 7e-7  # the same with turns
+_MARGIN = 1.5  # on writing, when tidying would use up all that is left
 _SECONDS_TO_TIDY_A_STEP = 7e-7  # where robots that are done may have stepped aside
 
 
@@ -62,7 +63,7 @@ class Search:
 
     def has_time_to_tidy(self, begun: bool) -> bool:
         """Setting up is most of what a little tidying costs."""
-        needed = (self.cost or 0) * (self._writing if begun else self._seconds_per_step)
+        needed = (self.cost or 0) * (_MARGIN * self._writing if begun else self._seconds_per_step)
         return (
             self.budget.elapsed + needed < self.budget.time_limit + self.budget.allowed_overrun / 2
         )
