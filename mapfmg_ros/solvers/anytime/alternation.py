@@ -14,7 +14,7 @@ from .improve import Improver
 from .rolling_horizon import Pass
 from .waits import plan_waits
 
-_FIRST_ROUNDS = 4.0
+_FIRST_ROUNDS = 2.0
 _GROWTH = 4.0  # of the rounds from pass to pass
 _PASS_GAIN = 0.1  # the share of the gap that one more pass is expected to close
 _PASS_SHARE = 0.95  # of the time that is left

@@ -27,6 +27,9 @@ _STALL = 2 * _WINDOW  # steps without headway
 _PATIENCE = 2  # strides without headway before a robot's weight grows
 _WEIGHT_GROWTH = 1.5
 _MOST_GROWTH = 17.0  # times, which gives a weight of 1,000
+_JAMMED = 2  # strides without headway
+_JAM_ROUNDS = 100.0  # times as many, for the share of the busy robots that are jammed
+_MOST_JAM_FACTOR = 8.0
 _GROUPS = (0, 1, 3, 7, 15, 15)  # how many others may make way for a robot that was left over
 _GREED = 1.1
 _LAST_ROUNDS = 50.0  # the most for the last few robots, which are the hardest and cost little
@@ -62,7 +65,8 @@ class Pass:
             if not paid:
                 return
             paid *= 1 if past else _FIRST_STRIDES
-            yield from self._anneal(max(paid, min(len(left) / busy, _LAST_ROUNDS)))
+            fewest = min(len(left) / busy, _LAST_ROUNDS)
+            yield from self._anneal(max(paid * self._jam_factor(busy), fewest))
             pace.count(paid * busy)
             if search.cost is not None and horizon.costs().sum() >= search.cost:
                 return
@@ -72,6 +76,11 @@ class Pass:
         routes = [search.route_along(robot, path) for robot, path in enumerate(paths)]
         if not unfinished or (yield from self._finish(routes, unfinished)):
             search.offer(routes)
+
+    def _jam_factor(self, busy: int) -> float:
+        """A jam that has closed up is hard to undo, so one that begins gets more rounds at once."""
+        share = np.count_nonzero(self._stuck >= _JAMMED) / busy
+        return float(min(1 + _JAM_ROUNDS * share, _MOST_JAM_FACTOR))
 
     def _anneal(self, rounds: float) -> Iterator[None]:
         horizon, robots = self._horizon, len(self._stuck)
