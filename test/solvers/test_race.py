@@ -1,5 +1,6 @@
 """`auto` on several cores: what its processes report, and that none is left behind."""
 
+import mmap
 import os
 import random
 import signal
@@ -85,10 +86,12 @@ def test_a_bug_in_a_process_is_raised():
 
 def test_the_processes_count_against_the_memory_limit():
     def hoards(_search):
-        _hoard = b"x" * 30_000_000
+        hoard = mmap.mmap(-1, 40_000_000, mmap.MAP_PRIVATE)  # the heap would reuse freed pages
+        for page in range(0, len(hoard), mmap.PAGESIZE):
+            hoard[page] = 1
         time.sleep(600)
 
-    assert raced(fleet(16), (hoards, hoards, hcbs), memory_limit=30).status is Status.OPTIMAL
+    assert raced(fleet(16), (idle, hoards, hcbs), memory_limit=30).status is Status.OPTIMAL
 
 
 @pytest.mark.parametrize(("gap", "free"), [(5, 1), (2000, 2)])
