@@ -1,4 +1,4 @@
-"""python-sat's solvers behind one interface, in which the deadline always holds.
+"""python-sat's solvers behind one interface, in which the deadline stops each of them.
 
 Some can be interrupted, and run here beside a watchdog thread. The others run in a child process
 that is killed.
